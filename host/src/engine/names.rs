@@ -1,0 +1,99 @@
+//! The table of engines.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Protocol {
+    Sequential,
+    /// Sequential, running every event twice to see that it does the same.
+    Verify,
+    MultiList,
+    NullMessages,
+    Windows,
+    TimeWarp,
+    MovingTimeWarp,
+    RealTime,
+}
+
+/// Where an engine's partitions run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Spread {
+    OneThread,
+    Threads,
+    Workers,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Engine {
+    pub name: &'static str,
+    /// Its class in the Parsimony paper, or a name after that pattern.
+    pub class: &'static str,
+    pub protocol: Protocol,
+    pub spread: Spread,
+    /// When to choose it.
+    pub advice: &'static str,
+}
+
+const fn engine(
+    name: &'static str,
+    class: &'static str,
+    protocol: Protocol,
+    spread: Spread,
+    advice: &'static str,
+) -> Engine {
+    Engine { name, class, protocol, spread, advice }
+}
+
+/// The eight of the Parsimony paper come first.
+#[rustfmt::skip]
+pub static ENGINES: [Engine; 14] = {
+    use Protocol::*;
+    use Spread::*;
+    [
+        engine("sequential", "SequentialSimulator", Sequential, OneThread,
+            "one event list; the default, and the fastest for small or tightly coupled models"),
+        engine("multi-list", "MultiListSimulator", MultiList, OneThread,
+            "an event list for each process; for studying schedulers"),
+        engine("threaded-ml", "ThreadedMLSimulator", MultiList, Threads,
+            "a central scheduler; for costly events that share an instant"),
+        engine("distributed-ml", "DistributedMLSimulator", MultiList, Workers,
+            "a central scheduler over workers; for costly events that share an instant"),
+        engine("threaded-cmb", "ThreadedCMBSimulator", NullMessages, Threads,
+            "null messages; when the channels between partitions have delays"),
+        engine("distributed-cmb", "DistributedCMBSimulator", NullMessages, Workers,
+            "null messages over workers; when each partition has few neighbours, behind delays"),
+        engine("threaded-tw", "ThreadedTWSimulator", TimeWarp, Threads,
+            "Time Warp; when delays are zero or tiny, and states are small"),
+        engine("distributed-tw", "DistributedTWSimulator", TimeWarp, Workers,
+            "Time Warp over workers; when delays are zero or tiny, and states are small"),
+        engine("real-time", "RealTimeSimulator", RealTime, Threads,
+            "paced by the wall clock (--speed); for demonstrations"),
+        engine("distributed-rt", "DistributedRTSimulator", RealTime, Workers,
+            "paced by the wall clock (--speed), over workers"),
+        engine("threaded-win", "ThreadedWinSimulator", Windows, Threads,
+            "conservative windows; when all partitions talk to all, behind delays"),
+        engine("distributed-win", "DistributedWinSimulator", Windows, Workers,
+            "conservative windows over workers; when many partitions talk to all, behind delays"),
+        engine("threaded-mtw", "ThreadedMTWSimulator", MovingTimeWarp, Threads,
+            "Time Warp in a moving window (--window); when Time Warp rolls back too much"),
+        engine("distributed-mtw", "DistributedMTWSimulator", MovingTimeWarp, Workers,
+            "Time Warp in a moving window (--window), over workers"),
+    ]
+};
+
+impl Engine {
+    pub const SEQUENTIAL: &'static Self = &ENGINES[0];
+
+    /// What `parsimony verify` runs on.
+    pub const VERIFY: &'static Self =
+        &engine("verify", "", Protocol::Verify, Spread::OneThread, "");
+
+    /// The engine with this name or class name.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        ENGINES.iter().find(|engine| engine.name == name || engine.class == name)
+    }
+
+    pub fn is_paced(&self) -> bool {
+        self.protocol == Protocol::RealTime
+    }
+}

@@ -1,0 +1,82 @@
+//! How to run a graph. None of this changes the result.
+
+use std::num::NonZeroUsize;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Engine, Protocol, Spread};
+use crate::kernel::Capture;
+use crate::topology::{Partitioner, Ticks};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Options {
+    pub protocol: Protocol,
+    pub spread: Spread,
+    /// Threads in each worker; `None` is the engine's default.
+    pub threads: Option<NonZeroUsize>,
+    /// Local workers of a distributed engine; `None` is the default.
+    pub workers: Option<NonZeroUsize>,
+    pub partitioner: Partitioner,
+    /// The moving window of mtw; `None` adapts it.
+    pub window: Option<Ticks>,
+    /// Simulated seconds in a second of real time. Positive and finite.
+    pub speed: f64,
+    /// Bytes for each worker; `None` is most of what the machine has.
+    pub memory_limit: Option<u64>,
+    pub checkpoints: Checkpoints,
+    pub capture: Capture,
+}
+
+/// When the observer is given a snapshot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Checkpoints {
+    Never,
+    /// When the run ends or is interrupted.
+    AtStop,
+    /// That, and at each multiple of this positive time if events ran since the last one.
+    Every(Ticks),
+}
+
+impl Options {
+    /// The most threads in a worker, and the most local workers.
+    pub const MOST_THREADS: usize = 4096;
+    pub const MOST_WORKERS: usize = 256;
+
+    /// An engine with its defaults.
+    pub fn new(engine: &Engine) -> Self {
+        Self {
+            protocol: engine.protocol,
+            spread: engine.spread,
+            threads: None,
+            workers: None,
+            partitioner: Partitioner::default(),
+            window: None,
+            speed: 1.0,
+            memory_limit: None,
+            checkpoints: Checkpoints::Never,
+            capture: Capture::default(),
+        }
+    }
+
+    /// Threads in each worker.
+    pub fn thread_count(&self) -> usize {
+        match (self.spread, self.threads) {
+            (Spread::OneThread, _) | (Spread::Workers, None) => 1,
+            (_, Some(threads)) => threads.get(),
+            (Spread::Threads, None) => cores(),
+        }
+    }
+
+    /// Workers, unless MPI decides their number.
+    pub fn worker_count(&self) -> usize {
+        match (self.spread, self.workers) {
+            (Spread::OneThread | Spread::Threads, _) => 1,
+            (Spread::Workers, Some(workers)) => workers.get(),
+            (Spread::Workers, None) => (cores() / self.thread_count()).clamp(2, Self::MOST_WORKERS),
+        }
+    }
+}
+
+fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}

@@ -1,0 +1,64 @@
+//! What a run gives.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::kernel::Digest;
+use crate::kernel::stats::Measure;
+use crate::topology::Time;
+
+/// The result, and how it was obtained.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub results: Results,
+    pub workers: usize,
+    /// In each worker.
+    pub threads: usize,
+    /// From the call of [`run`](super::run) until every start hook has run.
+    pub setup: Duration,
+    /// From then until the last event is committed.
+    pub running: Duration,
+    /// By partition, empty ones included.
+    pub efforts: Vec<Effort>,
+}
+
+/// The same on every engine.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Results {
+    pub stop: Stop,
+    /// The end time, the last event's, or the time up to which all is committed.
+    pub time: Time,
+    pub events: u64,
+    pub pending: u64,
+    pub digest: Digest,
+    /// By process, then in the order of declaration, then by label.
+    pub measures: Vec<Measure>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Stop {
+    EndTime,
+    NoEvents,
+    Interrupted,
+}
+
+/// What one partition did in this run, not counting what came before a checkpoint.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Effort {
+    pub processes: usize,
+    /// Committed.
+    pub events: u64,
+    pub null_messages: u64,
+    pub rollbacks: u64,
+    pub rolled_back_events: u64,
+    pub anti_messages: u64,
+    /// Messages sent to agree on windows, grants or the GVT.
+    pub sync_messages: u64,
+    /// Agreements reached: windows, grants or GVTs.
+    pub rounds: u64,
+    /// In real time, how late the latest event ran, and the sum of that over all events.
+    pub max_lag: Duration,
+    pub total_lag: Duration,
+}

@@ -1,0 +1,188 @@
+//! An event, and the key that orders it.
+
+use std::sync::Arc;
+
+use parsimony_abi::call::{END, Emit, FIRST_TIMER, INLINE, SPILLED, START};
+use serde::de::Visitor;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::topology::{ProcessId, Ticks, Time};
+
+/// A time and a depth. Every event's instant is later than its cause's, so the events of one
+/// instant cannot affect each other's existence.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Instant {
+    pub time: Time,
+    pub depth: u32,
+}
+
+impl Instant {
+    pub const NEVER: Self = Self::at(Time::NEVER);
+
+    /// The first instant of a time.
+    pub const fn at(time: Time) -> Self {
+        Self { time, depth: 0 }
+    }
+
+    /// The instant of an effect with this delay.
+    #[inline]
+    pub fn after(self, delay: Ticks) -> Self {
+        if delay.0 == 0 && self.time != Time::NEVER {
+            Self { time: self.time, depth: self.depth.saturating_add(1) }
+        } else {
+            Self::at(self.time.after(delay))
+        }
+    }
+}
+
+/// Every process handles its events in ascending order of this. No two events share one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Key {
+    pub time: Time,
+    pub depth: u32,
+    pub priority: i32,
+    pub sender: ProcessId,
+    pub serial: u64,
+}
+
+impl Key {
+    /// Stands for a start hook. Its effects have a positive time or depth, so they sort after it.
+    pub fn of_start(process: ProcessId) -> Self {
+        Self { time: Time::ZERO, depth: 0, priority: 0, sender: process, serial: 0 }
+    }
+
+    /// Stands for an end hook, after every event of its time.
+    pub fn of_end(process: ProcessId, time: Time) -> Self {
+        Self { time, depth: u32::MAX, priority: 0, sender: process, serial: 0 }
+    }
+
+    #[inline]
+    pub fn instant(&self) -> Instant {
+        Instant { time: self.time, depth: self.depth }
+    }
+}
+
+/// What handles an event in its model, numbered as in the ABI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Entry(pub u16);
+
+/// An [`Entry`] with its index among the model's inputs or timers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EntryKind {
+    Input(usize),
+    Timer(usize),
+    Start,
+    End,
+}
+
+impl Entry {
+    pub const START: Self = Self(START);
+    pub const END: Self = Self(END);
+
+    #[inline]
+    pub fn is_timer(self) -> bool {
+        self.0 >= FIRST_TIMER
+    }
+
+    pub fn kind(self) -> EntryKind {
+        match self.0 {
+            START => EntryKind::Start,
+            END => EntryKind::End,
+            timer @ FIRST_TIMER.. => EntryKind::Timer((timer - FIRST_TIMER).into()),
+            input => EntryKind::Input(input.into()),
+        }
+    }
+}
+
+/// A message or a timer. Its fields are flat so that it fills one cache line exactly.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Event {
+    pub time: Time,
+    pub depth: u32,
+    pub priority: i32,
+    pub sender: ProcessId,
+    pub serial: u64,
+    pub target: ProcessId,
+    pub entry: Entry,
+    /// The place of the message's channel among those into its port.
+    pub channel: u32,
+    pub payload: Payload,
+}
+
+const _: () = assert!(size_of::<Event>() == 64);
+
+impl Event {
+    #[inline]
+    pub fn key(&self) -> Key {
+        let Self { time, depth, priority, sender, serial, .. } = *self;
+        Key { time, depth, priority, sender, serial }
+    }
+
+    #[inline]
+    pub fn instant(&self) -> Instant {
+        Instant { time: self.time, depth: self.depth }
+    }
+}
+
+/// A serialised value.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Payload {
+    /// Zeros follow the first `len` bytes, so that the digest can read whole words.
+    Inline { len: u8, bytes: [u8; INLINE] },
+    /// Longer than [`INLINE`].
+    Shared(Arc<[u8]>),
+}
+
+impl Payload {
+    pub fn new(data: &[u8]) -> Self {
+        if data.len() > INLINE {
+            return Self::Shared(data.into());
+        }
+        let mut bytes = [0; INLINE];
+        bytes[..data.len()].copy_from_slice(data);
+        Self::Inline { len: data.len() as u8, bytes }
+    }
+
+    /// The payload of an emit, where `spilled` is its call's bytes.
+    #[inline]
+    pub fn of(emit: &Emit, spilled: &[u8]) -> Self {
+        match emit.len {
+            SPILLED => Self::new(&spilled[emit.spill.range()]),
+            len => Self::Inline { len, bytes: emit.inline },
+        }
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Inline { len, bytes } => &bytes[..usize::from(*len).min(INLINE)],
+            Self::Shared(bytes) => bytes,
+        }
+    }
+}
+
+impl Serialize for Payload {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(self.bytes())
+    }
+}
+
+impl<'de> Deserialize<'de> for Payload {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Bytes;
+
+        impl Visitor<'_> for Bytes {
+            type Value = Payload;
+
+            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str("a payload")
+            }
+
+            fn visit_bytes<E>(self, bytes: &[u8]) -> Result<Payload, E> {
+                Ok(Payload::new(bytes))
+            }
+        }
+
+        deserializer.deserialize_bytes(Bytes)
+    }
+}

@@ -1,0 +1,25 @@
+//! What goes wrong in an event. It is the run's failure only once the event is committed.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Entry, Key};
+use crate::topology::ProcessId;
+
+/// Of several failures, a run reports the one with the least key.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Failure {
+    pub key: Key,
+    pub process: ProcessId,
+    pub entry: Entry,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Cause {
+    /// The model returned an error, panicked, or asked for something impossible.
+    Model(String),
+    /// The event's effects would pass the limit on depth.
+    ZeroDelayLoop,
+    /// Under `verify`: the event did something else the second time.
+    Irreproducible(String),
+}

@@ -1,0 +1,36 @@
+//! A run stopped at one time, free of engines and partitions. Checkpoints store these types, so a
+//! change to any of them is a new checkpoint format.
+
+use serde::{Deserialize, Serialize};
+
+use super::stats::SavedStat;
+use super::{Event, ProcessDigest};
+use crate::topology::{ProcessId, Time};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Snapshot {
+    /// Every event before this time is committed, and every other one is pending.
+    pub time: Time,
+    /// The time of the last committed event.
+    pub last_event: Time,
+    /// The number of committed events.
+    pub events: u64,
+    /// In name order.
+    pub processes: Vec<ProcessSnapshot>,
+    /// By key, without cancelled timers.
+    pub pending: Vec<Event>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ProcessSnapshot {
+    pub process: ProcessId,
+    /// The model's encoded state.
+    pub state: Vec<u8>,
+    /// The serial of its next event.
+    pub serial: u64,
+    pub digest: ProcessDigest,
+    /// Its statistics have restarted at the warm-up time.
+    pub warm: bool,
+    /// A declared statistic that is missing here starts empty.
+    pub stats: Vec<SavedStat>,
+}

@@ -1,0 +1,103 @@
+//! Counters, tallies and levels. Each sees its process's committed events in order, so its
+//! floating-point sums are the same on every engine.
+
+mod histogram;
+mod level;
+mod tally;
+
+pub use level::{Level, LevelFigures};
+use parsimony_abi::call::Note;
+use parsimony_abi::manifest::StatKind;
+use parsimony_abi::units::Clock;
+use serde::{Deserialize, Serialize};
+pub use tally::{Bins, Tally, TallyFigures};
+
+use crate::topology::{ProcessId, Time};
+
+/// A statistic while it is gathered.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Stat {
+    Counter(u64),
+    Tally(Box<Tally>),
+    Level(Box<Level>),
+}
+
+/// A statistic in a snapshot.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SavedStat {
+    /// Its index in the model's manifest.
+    pub stat: u16,
+    pub label: Option<Box<str>>,
+    pub value: Stat,
+}
+
+/// A statistic at the end of a run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Measure {
+    pub process: ProcessId,
+    /// Its index in the model's manifest.
+    pub stat: u16,
+    /// `wait` with the label `gold` is reported as `wait[gold]`.
+    pub label: Option<Box<str>>,
+    pub figures: Figures,
+}
+
+/// Durations are in seconds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Figures {
+    Counter(u64),
+    /// `None` if nothing was recorded.
+    Tally(Option<Box<TallyFigures>>),
+    Level(Box<LevelFigures>),
+}
+
+/// What the figures of a run's statistics depend on besides the statistics.
+#[derive(Clone, Copy)]
+pub struct Closing {
+    pub clock: Clock,
+    pub end: Time,
+    pub histograms: bool,
+}
+
+impl Stat {
+    /// An empty statistic that is gathered from `start` on.
+    pub fn new(kind: StatKind, start: Time) -> Self {
+        match kind {
+            StatKind::Counter => Self::Counter(0),
+            StatKind::Tally | StatKind::DurationTally => Self::Tally(Box::default()),
+            StatKind::Level => Self::Level(Box::new(Level::new(start))),
+        }
+    }
+
+    #[inline(always)]
+    pub fn apply(&mut self, note: &Note, now: Time) {
+        match self {
+            Self::Counter(count) => *count = count.saturating_add(note.value),
+            Self::Tally(tally) => tally.record(f64::from_bits(note.value)),
+            Self::Level(level) => level.set(now, f64::from_bits(note.value)),
+        }
+    }
+
+    /// Forgets all that came before the warm-up time, but a level's value.
+    pub fn restart(&mut self, at: Time) {
+        match self {
+            Self::Counter(count) => *count = 0,
+            Self::Tally(tally) => **tally = Tally::default(),
+            Self::Level(level) => level.restart(at),
+        }
+    }
+
+    pub fn figures(&self, kind: StatKind, closing: Closing) -> Figures {
+        match self {
+            Self::Counter(count) => Figures::Counter(*count),
+            Self::Level(level) => Figures::Level(Box::new(level.figures(closing.end))),
+            Self::Tally(tally) => {
+                let scale = |value| match kind {
+                    StatKind::DurationTally => closing.clock.fractional_seconds(value),
+                    _ => value,
+                };
+                Figures::Tally(tally.figures(scale, closing.histograms).map(Box::new))
+            }
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! Safe handles on a model's configuration and state. Every call into a model is made here.
+
+#![allow(unsafe_code)]
+
+use std::ptr;
+use std::sync::Arc;
+
+use abi_stable::std_types::{RStr, RVec};
+use parsimony_abi::call::{Call, Emit, Host, Note};
+use parsimony_abi::setup::{Refusal, Setup};
+use parsimony_abi::table::{ConfigPtr, ModelTable, ParamFile, Seed, StatePtr};
+
+use super::Model;
+
+/// A model with its parameters parsed, shared by all processes that have the same setup.
+pub struct Config {
+    pointer: ConfigPtr,
+    table: ModelTable,
+    pub model: Arc<Model>,
+}
+
+// SAFETY: the ABI requires a configuration to be immutable and usable from any thread.
+unsafe impl Send for Config {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Config {}
+
+impl Config {
+    /// `files` holds the name and the contents of each parameter that is a file.
+    pub fn new(model: Arc<Model>, setup: &Setup, files: &[(&str, &[u8])]) -> Result<Self, Refusal> {
+        let refusal = |message: String| Refusal { message, ..Refusal::default() };
+        let setup = serde_json::to_string(setup).map_err(|error| refusal(error.to_string()))?;
+        let files: Vec<_> = files
+            .iter()
+            .map(|&(param, bytes)| ParamFile { param: param.into(), bytes: bytes.into() })
+            .collect();
+        match (model.table.configure)(setup.as_str().into(), files[..].into()).into_result() {
+            Ok(pointer) => Ok(Self { pointer, table: model.table, model }),
+            Err(text) => Err(serde_json::from_str(&text).unwrap_or_else(|_| refusal(text.into()))),
+        }
+    }
+
+    /// A state as it is before the start hook.
+    pub fn create(&self, seed: u128) -> Result<Instance<'_>, String> {
+        let seed = Seed { low: seed as u64, high: (seed >> 64) as u64 };
+        // SAFETY: the pointer came from this table.
+        let state = unsafe { (self.table.create)(self.pointer, seed) }.into_result()?;
+        Ok(Instance { state, config: self })
+    }
+
+    /// A state from what [`Instance::encode`] gave.
+    pub fn decode(&self, bytes: &[u8]) -> Result<Instance<'_>, String> {
+        // SAFETY: the pointer came from this table.
+        let state = unsafe { (self.table.decode)(self.pointer, bytes.into()) }.into_result()?;
+        Ok(Instance { state, config: self })
+    }
+
+    /// The payload of a message or a timer for this model, as JSON.
+    pub fn render(&self, entry: u16, payload: &[u8]) -> String {
+        // SAFETY: the pointer came from this table.
+        unsafe { (self.table.render)(self.pointer, entry, payload.into()) }.into()
+    }
+}
+
+impl Drop for Config {
+    fn drop(&mut self) {
+        // SAFETY: every state borrows its configuration, so none is left.
+        unsafe { (self.table.release)(self.pointer) }
+    }
+}
+
+/// One process's state. It stays on the thread that made it.
+pub struct Instance<'g> {
+    state: StatePtr,
+    config: &'g Config,
+}
+
+impl<'g> Instance<'g> {
+    #[inline]
+    pub fn config(&self) -> &'g Config {
+        self.config
+    }
+
+    /// Where the state lies, for prefetching.
+    #[inline]
+    pub fn address(&self) -> *const u8 {
+        self.state.0.cast()
+    }
+
+    /// A copy, or `None` if the model's `Clone` panicked.
+    pub fn try_clone(&self) -> Option<Self> {
+        let state = self.copy(StatePtr(ptr::null_mut()))?;
+        Some(Self { state, config: self.config })
+    }
+
+    /// Overwrites a copy of the same process, reusing its memory; `None` as for `try_clone`.
+    #[inline]
+    pub fn copy_over(&self, other: &mut Self) -> Option<()> {
+        assert!(ptr::eq(self.config, other.config), "states of two configurations");
+        self.copy(other.state).map(|_| ())
+    }
+
+    #[inline]
+    fn copy(&self, into: StatePtr) -> Option<StatePtr> {
+        // SAFETY: `into` is null, or another state of this configuration that is borrowed mutably.
+        let copy = unsafe { (self.config.table.copy)(self.config.pointer, self.state, into) };
+        (!copy.0.is_null()).then_some(copy)
+    }
+
+    pub fn encode(&self) -> Result<Vec<u8>, String> {
+        // SAFETY: the state is live and belongs to this configuration.
+        let bytes = unsafe { (self.config.table.encode)(self.config.pointer, self.state) };
+        Ok(bytes.into_result()?.to_vec())
+    }
+}
+
+impl Drop for Instance<'_> {
+    fn drop(&mut self) {
+        // SAFETY: the state came from this table, and this is its only owner.
+        unsafe { (self.config.table.destroy)(self.state) }
+    }
+}
+
+/// The names of a run's processes.
+pub trait Names: Sync {
+    fn name(&self, process: u32) -> &str;
+}
+
+/// What a handler or a hook is called with; see [`Call`] for the fields.
+pub struct Invocation<'a> {
+    pub process: u32,
+    pub now: u64,
+    pub serial: u64,
+    pub entry: u16,
+    pub channel: u32,
+    pub payload: &'a [u8],
+}
+
+/// What a handler or a hook did.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Effects<'a> {
+    pub emits: &'a [Emit],
+    pub notes: &'a [Note],
+    pub bytes: &'a [u8],
+}
+
+/// A thread's buffers for calling models.
+pub struct Caller<'g> {
+    call: Call,
+    /// `call.host.data` points at this.
+    _names: Box<Directory<'g>>,
+}
+
+/// Gives the wide pointer to the names a thin address.
+struct Directory<'g>(&'g dyn Names);
+
+impl<'g> Caller<'g> {
+    /// `wants` has the bits of [`Call::wants`].
+    pub fn new(names: &'g dyn Names, wants: u32) -> Self {
+        let names = Box::new(Directory(names));
+        let host = Host { data: ptr::from_ref(&*names).cast(), name, extension };
+        let call = Call {
+            now: 0,
+            serial: 0,
+            payload: ptr::null(),
+            payload_len: 0,
+            channel: 0,
+            process: 0,
+            wants,
+            entry: 0,
+            emits: RVec::with_capacity(16),
+            notes: RVec::with_capacity(16),
+            bytes: RVec::with_capacity(256),
+            host,
+        };
+        Self { call, _names: names }
+    }
+
+    #[inline(always)]
+    pub fn call(&mut self, instance: &mut Instance<'g>, with: Invocation<'_>) -> Effects<'_> {
+        let call = &mut self.call;
+        (call.process, call.now, call.serial) = (with.process, with.now, with.serial);
+        (call.entry, call.channel) = (with.entry, with.channel);
+        (call.payload, call.payload_len) = (with.payload.as_ptr(), with.payload.len());
+        // SAFETY: the elements are plain data, so shortening the lists drops nothing. The state is
+        // borrowed mutably and belongs to the configuration, and the payload outlives the call.
+        unsafe {
+            call.emits.set_len(0);
+            call.notes.set_len(0);
+            call.bytes.set_len(0);
+            (instance.config.table.handle)(instance.config.pointer, instance.state, call);
+        }
+        self.effects()
+    }
+
+    /// The effects of the last call.
+    #[inline(always)]
+    pub fn effects(&self) -> Effects<'_> {
+        Effects { emits: &self.call.emits, notes: &self.call.notes, bytes: &self.call.bytes }
+    }
+}
+
+unsafe extern "C" fn name(data: *const (), process: u32) -> RStr<'static> {
+    // SAFETY: `data` is the calling `Caller`'s box, and the names outlive the call, which is as
+    // long as the ABI lets a plugin read the result.
+    unsafe { &*data.cast::<Directory<'static>>() }.0.name(process).into()
+}
+
+extern "C" fn extension(_: *const (), _: RStr<'_>) -> *const () {
+    ptr::null()
+}

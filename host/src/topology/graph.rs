@@ -1,0 +1,93 @@
+//! A checked topology: processes in name order, their configurations and their channels.
+
+use std::sync::Arc;
+
+use parsimony_abi::units::Clock;
+use serde::{Deserialize, Serialize};
+
+use super::{Sources, Time, Wiring};
+use crate::plugin::{Config, Model, Names, Plugin};
+
+/// A process's place in name order, with array members by index.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub struct ProcessId(pub u32);
+
+impl ProcessId {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub struct Graph {
+    pub settings: Settings,
+    pub names: NameTable,
+    /// By [`ProcessId`].
+    pub processes: Vec<Process>,
+    pub configs: Vec<Config>,
+    pub wiring: Wiring,
+    /// The plugins in use, by name.
+    pub plugins: Vec<Arc<Plugin>>,
+    pub sources: Sources,
+}
+
+/// The `[simulation]` table.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub clock: Clock,
+    pub end: Option<Time>,
+    pub warmup: Time,
+    pub seed: u64,
+    pub engine: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Process {
+    /// An index into [`Graph::configs`].
+    pub config: u32,
+    /// The `partition` key, before it is taken modulo their number.
+    pub pin: Option<u32>,
+}
+
+impl Graph {
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = ProcessId> + Clone + use<> {
+        (0..self.processes.len() as u32).map(ProcessId)
+    }
+
+    pub fn name(&self, process: ProcessId) -> &str {
+        self.names.name(process.0)
+    }
+
+    pub fn config(&self, process: ProcessId) -> &Config {
+        &self.configs[self.processes[process.index()].config as usize]
+    }
+
+    pub fn model(&self, process: ProcessId) -> &Model {
+        &self.config(process).model
+    }
+}
+
+/// Full names such as `hall[1]/station[2]`, end to end in one string.
+#[derive(Default)]
+pub struct NameTable {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl NameTable {
+    /// Names the next process.
+    pub fn push(&mut self, name: &str) {
+        self.text.push_str(name);
+        self.ends.push(self.text.len());
+    }
+}
+
+impl Names for NameTable {
+    fn name(&self, process: u32) -> &str {
+        let process = process as usize;
+        let start = process.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start..self.ends[process]]
+    }
+}

@@ -1,0 +1,1 @@
+//! Hosts, switches, routers and links for computer networks.

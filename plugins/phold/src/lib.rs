@@ -1,0 +1,1 @@
+//! The PHOLD benchmark model.

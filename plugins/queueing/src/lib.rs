@@ -1,0 +1,1 @@
+//! Sources, stations, routers and sinks for queueing networks.

@@ -1,0 +1,3 @@
+//! Tests of the real executable with real plugins. They share one binary, to be linked once.
+
+pub mod support;
