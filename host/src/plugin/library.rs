@@ -1,13 +1,23 @@
 //! A loaded plugin: bytes with a hash, wherever they came from.
 
 use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
 use std::sync::Arc;
 
 use parsimony_abi::manifest::ModelInfo;
 use parsimony_abi::table::ModelTable;
 use semver::{Version, VersionReq};
 
+use super::flaw::Flaw;
+use super::{canonical_name, name, native};
+
+const MOST_BYTES: u64 = 1 << 30;
+
 pub struct Plugin {
+    /// With `_` for `-`.
     pub name: String,
     pub version: Version,
     pub doc: String,
@@ -17,6 +27,62 @@ pub struct Plugin {
     pub origin: String,
     pub bytes: Cow<'static, [u8]>,
     pub models: Vec<Arc<Model>>,
+}
+
+impl Plugin {
+    /// Checks the bytes and loads a private copy of them, unless this process has done so before.
+    pub fn load(name: &str, bytes: Cow<'static, [u8]>, origin: String) -> Result<Arc<Self>, Error> {
+        Self::load_named(|_| name.into(), bytes, origin)
+    }
+
+    /// Loads a file, and names the plugin after it. A file that is not called `libNAME.so` or
+    /// `libNAME-ANYTHING.so` gives a plugin with its crate's name.
+    pub fn read(path: &Path) -> Result<Arc<Self>, Error> {
+        let bytes = contents(path).map_err(|flaw| flaw.at(path.display()))?;
+        let name = |crate_name: &str| match name::of_file(path) {
+            Some(name) if !name::fits(crate_name, path) => name,
+            _ => crate_name.into(),
+        };
+        Self::load_named(name, bytes.into(), path.display().to_string())
+    }
+
+    fn load_named(
+        name: impl FnOnce(&str) -> String,
+        bytes: Cow<'static, [u8]>,
+        origin: String,
+    ) -> Result<Arc<Self>, Error> {
+        let hash = blake3::hash(&bytes).to_string();
+        let exports = native::load(&hash, &bytes).map_err(|flaw| flaw.at(&origin))?;
+        let name = canonical_name(&name(&exports.manifest.name));
+        let models = (exports.manifest.models.iter().zip(&exports.tables))
+            .map(|(info, &table)| Model { plugin: name.clone(), info: info.clone(), table })
+            .map(Arc::new)
+            .collect();
+        let (version, doc) = (exports.version.clone(), exports.manifest.doc.clone());
+        Ok(Arc::new(Self { name, version, doc, hash, origin, bytes, models }))
+    }
+}
+
+fn contents(path: &Path) -> Result<Vec<u8>, Flaw> {
+    let unreadable = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound if path.is_symlink() => {
+            Flaw::Unreadable("it is a link to a file that does not exist".into())
+        }
+        _ => Flaw::Unreadable(error.to_string()),
+    };
+    // Without the flag, opening a FIFO waits for a writer.
+    let file = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path);
+    let file = file.map_err(unreadable)?;
+    let metadata = file.metadata().map_err(unreadable)?;
+    if !metadata.is_file() {
+        return Err(Flaw::NoLibrary("it is not a regular file"));
+    }
+    if metadata.len() > MOST_BYTES {
+        return Err(Flaw::TooLarge);
+    }
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    file.take(MOST_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
 }
 
 pub struct Model {
@@ -34,7 +100,7 @@ impl Model {
 }
 
 /// Why a plugin cannot be used.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(pub String);
 
@@ -46,7 +112,7 @@ pub trait Resolver {
 /// Plugins that were chosen already, as by the first worker of a distributed run.
 impl Resolver for Vec<Arc<Plugin>> {
     fn resolve(&mut self, name: &str, _: Option<&VersionReq>) -> Result<Arc<Plugin>, Error> {
-        let found = self.iter().find(|plugin| plugin.name == name);
+        let found = self.iter().find(|plugin| plugin.name == canonical_name(name));
         found.cloned().ok_or_else(|| Error(format!("plugin `{name}` was not given")))
     }
 }

@@ -1,7 +1,18 @@
 //! Finds, checks and loads plugins, and gives safe handles on their models.
 
+mod choice;
+mod elf;
+mod finder;
+mod flaw;
 mod instance;
 mod library;
+mod name;
+mod native;
+mod place;
 
+pub use choice::Choice;
+pub use finder::{Finder, Survey};
 pub use instance::{Caller, Config, Effects, Instance, Invocation, Names};
 pub use library::{Error, Model, Plugin, Resolver};
+pub use name::canonical_name;
+pub use place::data_folder;

@@ -1,0 +1,112 @@
+//! Chooses among the files of a plugin: the first place with a matching version wins, and there
+//! the highest version.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use semver::VersionReq;
+
+use super::place::Place;
+use super::{Choice, Error, Plugin, Resolver, canonical_name};
+
+/// Looks afresh on every call, and opens only the files of the plugin that is asked for.
+#[derive(Clone)]
+pub struct Finder {
+    places: Vec<Place>,
+    choices: Vec<Choice>,
+}
+
+/// Everything that lies in the places.
+#[derive(Default)]
+pub struct Survey {
+    /// In the order of search.
+    pub plugins: Vec<Arc<Plugin>>,
+    pub problems: Vec<Error>,
+}
+
+impl Finder {
+    /// `folders` are searched before the usual places. A choice overrides a topology's
+    /// requirement, and an earlier choice for the same plugin.
+    pub fn new(folders: &[PathBuf], choices: &[Choice]) -> Result<Self, Error> {
+        if let Some(path) = folders.iter().find(|path| !path.is_dir()) {
+            let fault = if path.exists() { "is not a folder" } else { "does not exist" };
+            return Err(Error(format!("the plugin folder {} {fault}", path.display())));
+        }
+        Ok(Self { places: Place::all(folders), choices: choices.into() })
+    }
+
+    /// The folders that are searched, in order. Some may not exist.
+    pub fn folders(&self) -> impl Iterator<Item = &Path> {
+        self.places.iter().filter_map(Place::folder)
+    }
+
+    /// Loads every plugin in every place.
+    pub fn survey(&self) -> Survey {
+        let mut survey = Survey::default();
+        for place in &self.places {
+            let first = survey.plugins.len();
+            for loaded in place.load(None) {
+                match loaded {
+                    Ok(plugin) => survey.plugins.push(plugin),
+                    Err(problem) => survey.problems.push(problem),
+                }
+            }
+            survey.problems.extend(clashes(&survey.plugins[first..]));
+        }
+        survey
+    }
+
+    fn absent(&self, name: &str) -> Error {
+        let file = canonical_name(name);
+        let places: Vec<_> = self.places.iter().map(Place::to_string).collect();
+        let known = self.places.iter().flat_map(Place::names);
+        let nearest =
+            (known.map(|known| (strsim::damerau_levenshtein(&file, &known), known)).min())
+                .filter(|&(distance, _)| distance <= name.len().div_ceil(3))
+                .map_or_else(String::new, |(_, known)| format!("; did you mean `{known}`?"));
+        Error(format!(
+            "plugin `{name}` was not found: there is no lib{file}.so or lib{file}-*.so in {}{nearest}",
+            places.join(", ")
+        ))
+    }
+}
+
+impl Resolver for Finder {
+    fn resolve(&mut self, name: &str, wanted: Option<&VersionReq>) -> Result<Arc<Plugin>, Error> {
+        let choice = self.choices.iter().rfind(|choice| choice.name == canonical_name(name));
+        let wanted = choice.map(|choice| &choice.version).or(wanted);
+        let mut others = Vec::new();
+        for place in &self.places {
+            let here = place.load(Some(name)).into_iter().collect::<Result<Vec<_>, _>>()?;
+            if let Some(clash) = clashes(&here).next() {
+                return Err(clash);
+            }
+            let matching = here.iter().filter(|it| wanted.is_none_or(|v| v.matches(&it.version)));
+            if let Some(best) = matching.max_by_key(|plugin| &plugin.version) {
+                return Ok(best.clone());
+            }
+            others.extend(here.iter().map(|it| format!("{} ({})", it.version, it.origin)));
+        }
+        let demand = match (choice, wanted) {
+            _ if others.is_empty() => return Err(self.absent(name)),
+            (None, Some(wanted)) => format!("`{wanted}`"),
+            (choice, _) => choice.iter().map(|choice| format!("`--use {choice}`")).collect(),
+        };
+        let others = others.join(", ");
+        Err(Error(format!("no version of plugin `{name}` matches {demand}; found {others}")))
+    }
+}
+
+/// The pairs of different files, in one place, that claim to be the same version of a plugin.
+fn clashes(plugins: &[Arc<Plugin>]) -> impl Iterator<Item = Error> {
+    plugins.iter().enumerate().filter_map(|(index, second)| {
+        let Plugin { name, version, hash, origin, .. } = &**second;
+        let first = (plugins[..index].iter())
+            .find(|it| (&it.name, &it.version) == (name, version) && it.hash != *hash)?;
+        Some(Error(format!(
+            "{} and {origin} are different files, yet both are `{name}` {version}; remove one, or \
+             give it a version of its own",
+            first.origin
+        )))
+    })
+}
