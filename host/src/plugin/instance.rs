@@ -9,13 +9,16 @@ use abi_stable::std_types::{RStr, RVec};
 use parsimony_abi::call::{Call, Emit, Host, Note};
 use parsimony_abi::setup::{Refusal, Setup};
 use parsimony_abi::table::{ConfigPtr, ModelTable, ParamFile, Seed, StatePtr};
+use parsimony_abi::units::Clock;
 
 use super::Model;
+use super::crash::{self, Chore};
 
 /// A model with its parameters parsed, shared by all processes that have the same setup.
 pub struct Config {
     pointer: ConfigPtr,
     table: ModelTable,
+    pub(super) clock: Clock,
     pub model: Arc<Model>,
 }
 
@@ -28,13 +31,16 @@ impl Config {
     /// `files` holds the name and the contents of each parameter that is a file.
     pub fn new(model: Arc<Model>, setup: &Setup, files: &[(&str, &[u8])]) -> Result<Self, Refusal> {
         let refusal = |message: String| Refusal { message, ..Refusal::default() };
+        let clock = setup.clock;
         let setup = serde_json::to_string(setup).map_err(|error| refusal(error.to_string()))?;
         let files: Vec<_> = files
             .iter()
             .map(|&(param, bytes)| ParamFile { param: param.into(), bytes: bytes.into() })
             .collect();
-        match (model.table.configure)(setup.as_str().into(), files[..].into()).into_result() {
-            Ok(pointer) => Ok(Self { pointer, table: model.table, model }),
+        let configure = || (model.table.configure)(setup.as_str().into(), files[..].into());
+        match crash::during(Chore::Model(&model, "reading its parameters"), configure).into_result()
+        {
+            Ok(pointer) => Ok(Self { pointer, table: model.table, clock, model }),
             Err(text) => Err(serde_json::from_str(&text).unwrap_or_else(|_| refusal(text.into()))),
         }
     }
@@ -43,28 +49,37 @@ impl Config {
     pub fn create(&self, seed: u128) -> Result<Instance<'_>, String> {
         let seed = Seed { low: seed as u64, high: (seed >> 64) as u64 };
         // SAFETY: the pointer came from this table.
-        let state = unsafe { (self.table.create)(self.pointer, seed) }.into_result()?;
+        let create = || unsafe { (self.table.create)(self.pointer, seed) };
+        let state = self.chore("creating its state", create).into_result()?;
         Ok(Instance { state, config: self })
     }
 
     /// A state from what [`Instance::encode`] gave.
     pub fn decode(&self, bytes: &[u8]) -> Result<Instance<'_>, String> {
         // SAFETY: the pointer came from this table.
-        let state = unsafe { (self.table.decode)(self.pointer, bytes.into()) }.into_result()?;
+        let decode = || unsafe { (self.table.decode)(self.pointer, bytes.into()) };
+        let state = self.chore("reading its saved state", decode).into_result()?;
         Ok(Instance { state, config: self })
     }
 
     /// The payload of a message or a timer for this model, as JSON.
     pub fn render(&self, entry: u16, payload: &[u8]) -> String {
         // SAFETY: the pointer came from this table.
-        unsafe { (self.table.render)(self.pointer, entry, payload.into()) }.into()
+        let render = || unsafe { (self.table.render)(self.pointer, entry, payload.into()) };
+        self.chore("rendering a message", render).into()
+    }
+
+    /// Makes a call into the model, saying what it is `doing` in case it crashes.
+    #[inline(always)]
+    fn chore<T>(&self, doing: &'static str, call: impl FnOnce() -> T) -> T {
+        crash::during(Chore::Model(&self.model, doing), call)
     }
 }
 
 impl Drop for Config {
     fn drop(&mut self) {
         // SAFETY: every state borrows its configuration, so none is left.
-        unsafe { (self.table.release)(self.pointer) }
+        self.chore("dropping its parameters", || unsafe { (self.table.release)(self.pointer) });
     }
 }
 
@@ -102,21 +117,23 @@ impl<'g> Instance<'g> {
     #[inline]
     fn copy(&self, into: StatePtr) -> Option<StatePtr> {
         // SAFETY: `into` is null, or another state of this configuration that is borrowed mutably.
-        let copy = unsafe { (self.config.table.copy)(self.config.pointer, self.state, into) };
+        let copy = || unsafe { (self.config.table.copy)(self.config.pointer, self.state, into) };
+        let copy = self.config.chore("copying its state", copy);
         (!copy.0.is_null()).then_some(copy)
     }
 
     pub fn encode(&self) -> Result<Vec<u8>, String> {
         // SAFETY: the state is live and belongs to this configuration.
-        let bytes = unsafe { (self.config.table.encode)(self.config.pointer, self.state) };
-        Ok(bytes.into_result()?.to_vec())
+        let encode = || unsafe { (self.config.table.encode)(self.config.pointer, self.state) };
+        Ok(self.config.chore("saving its state", encode).into_result()?.to_vec())
     }
 }
 
 impl Drop for Instance<'_> {
     fn drop(&mut self) {
         // SAFETY: the state came from this table, and this is its only owner.
-        unsafe { (self.config.table.destroy)(self.state) }
+        let destroy = || unsafe { (self.config.table.destroy)(self.state) };
+        self.config.chore("dropping its state", destroy);
     }
 }
 
@@ -156,6 +173,7 @@ struct Directory<'g>(&'g dyn Names);
 impl<'g> Caller<'g> {
     /// `wants` has the bits of [`Call::wants`].
     pub fn new(names: &'g dyn Names, wants: u32) -> Self {
+        crash::prepare_thread();
         let names = Box::new(Directory(names));
         let host = Host { data: ptr::from_ref(&*names).cast(), name, extension };
         let call = Call {
@@ -183,12 +201,12 @@ impl<'g> Caller<'g> {
         (call.payload, call.payload_len) = (with.payload.as_ptr(), with.payload.len());
         // SAFETY: the elements are plain data, so shortening the lists drops nothing. The state is
         // borrowed mutably and belongs to the configuration, and the payload outlives the call.
-        unsafe {
+        crash::handling(instance.config, call, |call| unsafe {
             call.emits.set_len(0);
             call.notes.set_len(0);
             call.bytes.set_len(0);
             (instance.config.table.handle)(instance.config.pointer, instance.state, call);
-        }
+        });
         self.effects()
     }
 

@@ -11,6 +11,7 @@ use parsimony_abi::manifest::ModelInfo;
 use parsimony_abi::table::ModelTable;
 use semver::{Version, VersionReq};
 
+use super::crash::{self, Chore};
 use super::flaw::Flaw;
 use super::{canonical_name, name, native};
 
@@ -52,10 +53,17 @@ impl Plugin {
         origin: String,
     ) -> Result<Arc<Self>, Error> {
         let hash = blake3::hash(&bytes).to_string();
-        let exports = native::load(&hash, &bytes).map_err(|flaw| flaw.at(&origin))?;
+        let exports = crash::during(Chore::Load(&origin), || native::load(&hash, &bytes));
+        let exports = exports.map_err(|flaw| flaw.at(&origin))?;
         let name = canonical_name(&name(&exports.manifest.name));
+        let build = format!("{}, {origin}", exports.version);
         let models = (exports.manifest.models.iter().zip(&exports.tables))
-            .map(|(info, &table)| Model { plugin: name.clone(), info: info.clone(), table })
+            .map(|(info, &table)| Model {
+                plugin: name.clone(),
+                build: build.clone(),
+                info: info.clone(),
+                table,
+            })
             .map(Arc::new)
             .collect();
         let (version, doc) = (exports.version.clone(), exports.manifest.doc.clone());
@@ -88,6 +96,8 @@ fn contents(path: &Path) -> Result<Vec<u8>, Flaw> {
 pub struct Model {
     /// The plugin's name.
     pub plugin: String,
+    /// The plugin's version and origin, for the report of a crash.
+    pub(super) build: String,
     pub info: ModelInfo,
     pub(super) table: ModelTable,
 }

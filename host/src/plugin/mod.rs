@@ -1,6 +1,7 @@
 //! Finds, checks and loads plugins, and gives safe handles on their models.
 
 mod choice;
+mod crash;
 mod elf;
 mod finder;
 mod flaw;
@@ -11,6 +12,7 @@ mod native;
 mod place;
 
 pub use choice::Choice;
+pub use crash::{on_behalf_of, report_crashes};
 pub use finder::{Finder, Survey};
 pub use instance::{Caller, Config, Effects, Instance, Invocation, Names};
 pub use library::{Error, Model, Plugin, Resolver};
