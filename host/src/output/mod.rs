@@ -1,1 +1,2 @@
 //! Results as tables, JSON, CSV, traces and reports.
+pub mod checkpoint;

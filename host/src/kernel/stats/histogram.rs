@@ -39,6 +39,15 @@ impl Histogram {
         }
     }
 
+    /// The number of values, unless the histogram is an impossible one from a file.
+    pub fn total(&self) -> Option<u64> {
+        let last = (f64::INFINITY.to_bits() >> SHIFT) as usize;
+        [&self.negative, &self.positive].into_iter().try_fold(self.zeros, |total, side| {
+            side.first.checked_add(side.counts.len()).filter(|&end| end <= last)?;
+            side.counts.iter().try_fold(total, |total, &count| total.checked_add(count))
+        })
+    }
+
     /// The buckets that hold anything, in ascending order.
     pub fn buckets(&self) -> Vec<Bucket> {
         let mirror = |it: Bucket| Bucket { low: -it.high, high: -it.low, count: it.count };

@@ -14,6 +14,9 @@ pub use tally::{Bins, Tally, TallyFigures};
 
 use crate::topology::{ProcessId, Time};
 
+/// No run counts this far, so a saved count below it cannot overflow.
+pub const COUNT_LIMIT: u64 = 1 << 62;
+
 /// A statistic while it is gathered.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Stat {
@@ -75,6 +78,15 @@ impl Stat {
             Self::Counter(count) => *count = count.saturating_add(note.value),
             Self::Tally(tally) => tally.record(f64::from_bits(note.value)),
             Self::Level(level) => level.set(now, f64::from_bits(note.value)),
+        }
+    }
+
+    /// Whether a statistic that was read from a file could be one of this kind.
+    pub fn is_sound(&self, kind: StatKind) -> bool {
+        match (self, kind) {
+            (Self::Counter(_), StatKind::Counter) | (Self::Level(_), StatKind::Level) => true,
+            (Self::Tally(tally), StatKind::Tally | StatKind::DurationTally) => tally.is_sound(),
+            _ => false,
         }
     }
 

@@ -88,6 +88,14 @@ impl Tally {
         }
     }
 
+    pub(super) fn is_sound(&self) -> bool {
+        let held = match &self.values {
+            Values::Kept(values) => Some(values.len() as u64),
+            Values::Counted(histogram) => histogram.total(),
+        };
+        held == Some(self.count) && self.count < super::COUNT_LIMIT
+    }
+
     /// `scale` converts a recorded value to the reported unit.
     pub(super) fn figures(&self, scale: impl Fn(f64) -> f64, bins: bool) -> Option<TallyFigures> {
         if self.count == 0 {

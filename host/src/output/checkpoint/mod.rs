@@ -1,0 +1,122 @@
+//! A saved run: what it was built from, which code ran it, and its snapshot.
+
+mod envelope;
+mod fit;
+mod layout;
+mod sound;
+
+use std::collections::BTreeMap;
+use std::io::{self, Read, Write};
+
+pub use fit::Misfit;
+use layout::Layout;
+use parsimony_abi::manifest::ModelInfo;
+use semver::Version;
+use serde::{Deserialize, Serialize};
+
+use crate::kernel::Snapshot;
+use crate::topology::{Graph, Overrides, Sources, Time};
+
+/// Why a file is no usable checkpoint. Each text follows the file's name.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("cannot be read: {0}")]
+    Unreadable(#[from] io::Error),
+    #[error("is not a checkpoint: it does not start like one")]
+    Foreign,
+    #[error("is cut short: it ends after {0} bytes")]
+    Cut(u64),
+    #[error("was altered: its checksum does not match")]
+    Altered,
+    #[error("has format {0}, and this version reads up to {format}; upgrade parsimony", format = envelope::FORMAT)]
+    Newer(u32),
+    #[error("is malformed: {0}")]
+    Malformed(String),
+}
+
+pub struct Checkpoint {
+    header: Header,
+    files: BTreeMap<String, Vec<u8>>,
+    layout: Layout,
+    snapshot: Snapshot,
+}
+
+/// The part that is stored as JSON, where a later release can add fields without a new format.
+#[derive(Serialize, Deserialize)]
+struct Header {
+    /// The version of the executable that wrote the file.
+    written_by: String,
+    /// The topology's key among the files.
+    topology: String,
+    overrides: Overrides,
+    seed: u64,
+    /// Picoseconds in a tick.
+    tick: u64,
+    warmup: Time,
+    plugins: Vec<SavedPlugin>,
+    models: Vec<SavedModel>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SavedPlugin {
+    pub name: String,
+    pub version: Version,
+    pub hash: String,
+    pub origin: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SavedModel {
+    plugin: String,
+    info: ModelInfo,
+}
+
+impl Checkpoint {
+    /// Writes a snapshot of a graph as a whole checkpoint file.
+    pub fn write(graph: &Graph, snapshot: &Snapshot, out: impl Write) -> io::Result<()> {
+        let (layout, models) = Layout::of(graph);
+        let plugins = graph.plugins.iter().map(|plugin| SavedPlugin {
+            name: plugin.name.clone(),
+            version: plugin.version.clone(),
+            hash: plugin.hash.clone(),
+            origin: plugin.origin.clone(),
+        });
+        let models =
+            models.iter().map(|it| SavedModel { plugin: it.plugin.clone(), info: it.info.clone() });
+        let header = Header {
+            written_by: env!("CARGO_PKG_VERSION").into(),
+            topology: graph.sources.main.clone(),
+            overrides: graph.sources.overrides.clone(),
+            seed: graph.settings.seed,
+            tick: graph.settings.clock.tick,
+            warmup: graph.settings.warmup,
+            plugins: plugins.collect(),
+            models: models.collect(),
+        };
+        let body = (serde_json::to_string(&header)?, &graph.sources.files, layout, snapshot);
+        envelope::seal(&postcard::to_stdvec(&body).map_err(io::Error::other)?, out)
+    }
+
+    /// Reads a file, and checks that it is whole and agrees with itself.
+    pub fn read(file: impl Read) -> Result<Self, Error> {
+        let malformed = |error: &dyn ToString| Error::Malformed(error.to_string());
+        let body = envelope::open(file)?;
+        let (header, files, layout, snapshot): (&str, _, _, _) =
+            postcard::from_bytes(&body).map_err(|error| malformed(&error))?;
+        let header = serde_json::from_str(header).map_err(|error| malformed(&error))?;
+        let checkpoint = Self { header, files, layout, snapshot };
+        checkpoint.check().map_err(Error::Malformed)?;
+        Ok(checkpoint)
+    }
+
+    /// What the graph was built from.
+    pub fn sources(&self) -> Sources {
+        let (main, overrides) = (self.header.topology.clone(), self.header.overrides.clone());
+        Sources { main, files: self.files.clone(), overrides }
+    }
+
+    /// The plugins that ran.
+    pub fn plugins(&self) -> &[SavedPlugin] {
+        &self.header.plugins
+    }
+}
