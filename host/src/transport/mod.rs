@@ -2,6 +2,7 @@
 //! messages from one partition to another.
 
 pub mod threads;
+pub mod workers;
 
 use std::time::Duration;
 

@@ -48,8 +48,15 @@ pub fn mailboxes<M>(count: usize) -> Vec<Mailbox<M>> {
 }
 
 impl<M> Mailbox<M> {
-    fn has_mail(&self) -> bool {
+    pub(super) fn has_mail(&self) -> bool {
         !self.shared.inboxes[self.own.index()].messages.is_empty()
+    }
+
+    pub(super) fn check(&self) -> Result<(), Lost> {
+        if self.shared.broken.load(Ordering::Relaxed) {
+            return Err(Lost("a thread of the simulator panicked".into()));
+        }
+        Ok(())
     }
 }
 
@@ -85,10 +92,7 @@ impl<M> Transport<M> for Mailbox<M> {
             }
         }
         self.parker.park_timeout(longest);
-        if self.shared.broken.load(Ordering::Relaxed) {
-            return Err(Lost("a thread of the simulator panicked".into()));
-        }
-        Ok(())
+        self.check()
     }
 }
 
