@@ -1,11 +1,12 @@
 //! A checked topology: processes in name order, their configurations and their channels.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
-use parsimony_abi::units::Clock;
 use serde::{Deserialize, Serialize};
 
-use super::{Sources, Time, Wiring};
+use super::{Settings, Sources, Wiring};
 use crate::plugin::{Config, Model, Names, Plugin};
 
 /// A process's place in name order, with array members by index.
@@ -26,6 +27,10 @@ pub struct Graph {
     pub names: NameTable,
     /// By [`ProcessId`].
     pub processes: Vec<Process>,
+    /// Each before those inside it. A name may itself hold `/` or `[`, so this is the hierarchy.
+    pub groups: Vec<Group>,
+    /// The `position` of a process or a group, by its full name.
+    pub positions: BTreeMap<String, [f64; 2]>,
     pub configs: Vec<Config>,
     pub wiring: Wiring,
     /// The plugins in use, by name.
@@ -33,14 +38,22 @@ pub struct Graph {
     pub sources: Sources,
 }
 
-/// The `[simulation]` table.
-#[derive(Clone, Debug)]
-pub struct Settings {
-    pub clock: Clock,
-    pub end: Option<Time>,
-    pub warmup: Time,
-    pub seed: u64,
-    pub engine: Option<String>,
+/// An array, or an instance of a module.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Group {
+    /// The full name: `hall`, `hall[1]` or `hall[1]/station`.
+    pub name: Box<str>,
+    pub kind: GroupKind,
+    /// The group around it, as an index into [`Graph::groups`].
+    pub parent: Option<u32>,
+    /// The [`ProcessId`]s inside it, at any depth.
+    pub processes: Range<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GroupKind {
+    Array,
+    Instance,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,0 +1,71 @@
+//! The bounds on a topology. docs/topology.md states each of them.
+
+use super::error::{Fault, Result};
+
+pub const TOPOLOGY_BYTES: u64 = 64 << 20;
+pub const DATA_BYTES: u64 = 256 << 20;
+/// Of tables and lists, and of brackets in an expression.
+pub const NESTING: usize = 64;
+/// Of modules, and of files that include files.
+pub const MODULE_DEPTH: usize = 32;
+pub const INCLUDED_FILES: usize = 1_000;
+pub const LOOPS: usize = 8;
+/// The bytes of text and the items in a value that variables were put into.
+pub const VALUE_SIZE: usize = 1_000_000;
+
+/// Something that a short file can ask for a great deal of.
+#[derive(Clone, Copy)]
+pub enum Resource {
+    Processes,
+    NameBytes,
+    Turns,
+    ChannelEnds,
+}
+
+impl Resource {
+    const ALL: [Self; 4] = [Self::Processes, Self::NameBytes, Self::Turns, Self::ChannelEnds];
+
+    fn limit(self) -> (u128, &'static str) {
+        match self {
+            Self::Processes => (20_000_000, "processes and module instances"),
+            Self::NameBytes => (1_000_000_000, "bytes of process names"),
+            Self::Turns => (50_000_000, "turns of `for`"),
+            Self::ChannelEnds => (100_000_000, "channel ends"),
+        }
+    }
+}
+
+/// How much of each [`Resource`] is used.
+#[derive(Clone, Copy, Default)]
+pub struct Budget([u128; Resource::ALL.len()]);
+
+impl Budget {
+    pub fn spend(&mut self, resource: Resource, amount: u128) -> Result<()> {
+        let used = &mut self.0[resource as usize];
+        *used = used.saturating_add(amount);
+        let (limit, what) = resource.limit();
+        if *used > limit {
+            let (used, limit) = (grouped(*used), grouped(limit));
+            return Err(Fault::new(format!(
+                "the topology needs at least {used} {what}, and the limit is {limit}"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Refuses now what spending as much as since `before`, so many `times` more, would refuse.
+    pub fn foresee(mut self, before: Self, times: u32) -> Result<()> {
+        Resource::ALL.into_iter().try_for_each(|resource| {
+            let once = self.0[resource as usize] - before.0[resource as usize];
+            self.spend(resource, once * u128::from(times))
+        })
+    }
+}
+
+/// A number with commas between its thousands.
+pub fn grouped(number: u128) -> String {
+    match number {
+        0..1_000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1_000), number % 1_000),
+    }
+}

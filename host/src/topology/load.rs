@@ -1,0 +1,85 @@
+//! The steps from a file to a [`Graph`].
+
+use std::path::Path;
+
+use super::catalog::Catalog;
+use super::configure::Configurer;
+use super::draft::Draft;
+use super::error::{self, Error, Fault};
+use super::expand::{Context, Expander};
+use super::files::Files;
+use super::limits::Budget;
+use super::schema::Document;
+use super::value::Fields;
+use super::vars::{Scope, Vars};
+use super::{Graph, Overrides, Settings, Sources, WiringBuilder, include, nesting, overrides};
+use crate::plugin::Resolver;
+
+/// Reads and checks a topology. [`Graph::sources`] then holds every file that this took.
+pub fn load(path: &Path, overrides: Overrides, plugins: &mut dyn Resolver) -> Result<Graph, Error> {
+    load_from(Files::default(), path, overrides, plugins)
+}
+
+/// Builds a graph again without touching the disk. The overrides may have changed, as long as
+/// they name no new file.
+pub fn rebuild(sources: &Sources, plugins: &mut dyn Resolver) -> Result<Graph, Error> {
+    load_from(Files::stored(sources), Path::new(&sources.main), sources.overrides.clone(), plugins)
+}
+
+fn load_from(
+    mut files: Files<'_>,
+    path: &Path,
+    overrides: Overrides,
+    plugins: &mut dyn Resolver,
+) -> Result<Graph, Error> {
+    let graph = build(&mut files, path, &overrides, plugins).map_err(|it| it.report(&files))?;
+    let main = path.to_string_lossy().into_owned();
+    Ok(Graph { sources: Sources { main, files: files.into_contents(), overrides }, ..graph })
+}
+
+fn build(
+    files: &mut Files<'_>,
+    path: &Path,
+    overrides: &Overrides,
+    plugins: &mut dyn Resolver,
+) -> error::Result<Graph> {
+    let mut root = include::read(path, files)?;
+    overrides::apply(overrides, &mut root, files)?;
+    let document = &Document::new(&root)?;
+    nesting::check(document)?;
+
+    let vars = document.main.vars.eval(&Fields::new(), &Vars::new())?;
+    let scope = Scope { topology: &vars, ..Scope::EMPTY };
+    let mut settings = Settings::read(document.simulation, scope, files)?;
+    settings.seed = overrides.seed.unwrap_or(settings.seed);
+    let clock = settings.clock;
+
+    let mut draft = Draft::new(Catalog::new(document.plugins, scope, plugins)?);
+    let mut wiring = WiringBuilder::default();
+    let budget = Budget::default();
+    Expander { document, clock, files, draft: &mut draft, wiring: &mut wiring, budget }.body(
+        &document.main,
+        scope,
+        Context::default(),
+    )?;
+    if draft.processes.is_empty() {
+        return Err(Fault::new("the topology has no processes")
+            .at(root.descend(&["processes"]).span)
+            .help("declare one as [processes.NAME], with `model = \"plugin.Model\"`"));
+    }
+
+    let wiring = wiring.finish(draft.processes.len());
+    draft.param_runs.sort_by_key(|run| run.from);
+    let (processes, configs) = Configurer { draft: &draft, wiring: &wiring, files, clock }.run()?;
+    Ok(Graph {
+        settings,
+        plugins: draft.catalog.plugins()?,
+        names: draft.names,
+        processes,
+        groups: draft.groups,
+        positions: draft.positions,
+        configs,
+        wiring,
+        sources: Sources::default(),
+    })
+}
