@@ -1,0 +1,164 @@
+//! Writes a model's effects into the host's buffers.
+
+#![allow(unsafe_code)]
+
+use std::any::type_name;
+use std::cell::Cell;
+use std::fmt::{self, Display, Write};
+use std::ptr::NonNull;
+
+use abi_stable::std_types::RVec;
+use parsimony_abi::call::{Call, Emit, INLINE, Note, SPILLED, Span};
+use postcard::ser_flavors::Flavor;
+use serde::Serialize;
+
+use crate::error::fault;
+use crate::wire;
+
+/// The most bytes of payloads and texts that one event may produce.
+const MOST_BYTES: usize = 1 << 30;
+
+/// A context's way to the running call. It goes through a cell because a cycle's context outlives
+/// each call, and must never be left pointing at an old one.
+pub(crate) struct Effects<'a>(&'a Cell<NonNull<Call>>);
+
+impl<'a> Effects<'a> {
+    /// # Safety
+    /// Whenever a method runs, the cell must point at a valid call that nothing else is using.
+    #[inline(always)]
+    pub unsafe fn new(call: &'a Cell<NonNull<Call>>) -> Self {
+        Self(call)
+    }
+
+    #[inline(always)]
+    fn read(&self) -> &Call {
+        // SAFETY: promised to `new`; the reference does not leave this file's methods.
+        unsafe { self.0.get().as_ref() }
+    }
+
+    #[inline(always)]
+    fn call(&mut self) -> &mut Call {
+        // SAFETY: as for `read`.
+        unsafe { self.0.get().as_mut() }
+    }
+
+    #[inline(always)]
+    pub fn now(&self) -> u64 {
+        self.read().now
+    }
+
+    #[inline(always)]
+    pub fn wants(&self, bit: u32) -> bool {
+        self.read().wants & bit != 0
+    }
+
+    pub fn name(&self) -> String {
+        let call = self.read();
+        // SAFETY: the host made the function for this data, and the text is copied within the call.
+        unsafe { (call.host.name)(call.host.data, call.process) }.into()
+    }
+
+    /// An event that carries `value`, on channel 0.
+    #[inline(always)]
+    #[track_caller]
+    pub fn pack<T: Serialize>(&mut self, port: u16, delay: u64, priority: i32, value: &T) -> Emit {
+        let mut inline = [0; INLINE];
+        let (len, spill) = match postcard::to_slice(value, &mut inline) {
+            Ok(used) => (used.len() as u8, Span::default()),
+            Err(_) => {
+                inline = [0; INLINE];
+                (SPILLED, spill(&mut self.call().bytes, value))
+            }
+        };
+        Emit { delay, channel: 0, priority, inline, port, len, spill }
+    }
+
+    /// Returns the event's serial.
+    #[inline(always)]
+    pub fn emit(&mut self, emit: Emit) -> u64 {
+        let call = self.call();
+        let serial = call.serial + call.emits.len() as u64;
+        call.emits.push(emit);
+        serial
+    }
+
+    #[inline(always)]
+    pub fn stat(&mut self, kind: u16, (stat, label): (u16, Option<&dyn Display>), value: u64) {
+        let call = self.call();
+        let text = label.map_or(Span::default(), |label| write(&mut call.bytes, label));
+        call.notes.push(Note { value, due: 0, text, kind, stat });
+    }
+
+    #[inline(always)]
+    pub fn cancel(&mut self, serial: u64, due: u64) {
+        let note = Note { value: serial, due, text: Span::default(), kind: Note::CANCEL, stat: 0 };
+        self.call().notes.push(note);
+    }
+
+    pub fn text(&mut self, kind: u16, text: &dyn Display) {
+        self.stat(kind, (0, Some(text)), 0);
+    }
+}
+
+/// Ends a call with a failure. Unlike other texts it has no limit, since it must not panic.
+#[cold]
+pub(crate) fn fail(call: &mut Call, message: &str) {
+    let text = Span { start: call.bytes.len() as u32, len: message.len() as u32 };
+    call.bytes.extend_from_copy_slice(message.as_bytes());
+    call.notes.push(Note { value: 0, due: 0, text, kind: Note::FAIL, stat: 0 });
+}
+
+#[inline(never)]
+#[track_caller]
+fn spill<T: Serialize>(bytes: &mut RVec<u8>, value: &T) -> Span {
+    let start = bytes.len();
+    if let Err(error) = postcard::serialize_with_flavor(value, Append(bytes)) {
+        fault(format_args!("{}", wire::unwritable(type_name::<T>(), error).message()));
+    }
+    span_from(start, bytes)
+}
+
+fn write(bytes: &mut RVec<u8>, text: &dyn Display) -> Span {
+    let start = bytes.len();
+    // A `Display` that gives up leaves what it wrote, which serves better than a failed run.
+    let _ = write!(Append(bytes), "{text}");
+    span_from(start, bytes)
+}
+
+#[track_caller]
+fn span_from(start: usize, bytes: &mut RVec<u8>) -> Span {
+    if bytes.len() > MOST_BYTES {
+        bytes.truncate(start);
+        fault(format_args!("the messages and texts of one event exceed the limit of 1 GiB"));
+    }
+    Span { start: start as u32, len: (bytes.len() - start) as u32 }
+}
+
+struct Append<'a>(&'a mut RVec<u8>);
+
+impl Flavor for Append<'_> {
+    type Output = ();
+
+    #[inline]
+    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
+        self.0.push(byte);
+        Ok(())
+    }
+
+    #[inline]
+    fn try_extend(&mut self, bytes: &[u8]) -> postcard::Result<()> {
+        self.0.extend_from_copy_slice(bytes);
+        Ok(())
+    }
+
+    fn finalize(self) -> postcard::Result<()> {
+        Ok(())
+    }
+}
+
+impl Write for Append<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0.extend_from_copy_slice(text.as_bytes());
+        Ok(())
+    }
+}
