@@ -1,1 +1,9 @@
-//! Sources, stations, routers and sinks for queueing networks.
+//! Queueing networks: sources, stations, routers and sinks.
+
+mod job;
+mod router;
+mod sink;
+mod source;
+mod station;
+
+parsimony_api::export_plugin!(source::Source, station::Station, router::Router, sink::Sink);
