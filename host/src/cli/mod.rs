@@ -1,1 +1,86 @@
-//! The command line, one command a file.
+//! The command line: one command a file, and the pieces that commands share.
+
+mod args;
+mod check;
+mod compare;
+mod completions;
+mod console;
+mod describe;
+mod engines;
+mod error;
+mod monitor;
+mod outputs;
+mod plugins;
+mod progress;
+mod run;
+mod signals;
+mod tuning;
+mod values;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use error::{Error, Result};
+
+/// A parallel and distributed discrete-event simulator.
+///
+/// Models are plugins, a TOML topology wires them together, and every engine gives the same result.
+#[derive(Parser)]
+#[command(name = "parsimony", version, max_term_width = 100)]
+#[command(after_help = "Exit status: 0 done, 1 the run failed or a comparison differed, \
+                        2 bad usage, topology or plugin, 130 interrupted.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a topology and print its statistics
+    Run(run::Args),
+    /// Validate a topology without running it, and show its partitions and lookahead
+    Check(check::Args),
+    /// Run a topology on several engines, and fail if their results differ
+    Compare(compare::Args),
+    /// Run every event twice, to find models that depend on something outside their state
+    Verify(verify::Args),
+    /// List the engines, and when to choose each
+    Engines(engines::Args),
+    /// List the plugins that can be found, and which would be used
+    Plugins(plugins::Args),
+    /// Show the parameters, ports and statistics of a plugin's models
+    Describe(describe::Args),
+    /// Print a shell's completion script
+    Completions(completions::Args),
+}
+
+impl Command {
+    fn execute(self) -> Result {
+        match self {
+            Self::Run(args) => run::execute(&args),
+            Self::Check(args) => check::execute(&args),
+            Self::Compare(args) => compare::execute(&args),
+            Self::Verify(args) => verify::execute(&args),
+            Self::Engines(args) => engines::execute(&args),
+            Self::Plugins(args) => plugins::execute(&args),
+            Self::Describe(args) => describe::execute(&args),
+            Self::Completions(args) => completions::execute(&args),
+        }
+    }
+}
+
+/// Does what the process's arguments say.
+pub fn main() -> ExitCode {
+    Cli::parse().command.execute().map_or_else(|error| error.report(), |()| ExitCode::SUCCESS)
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_options_of_every_command_are_consistent() {
+        super::Cli::command().debug_assert();
+    }
+}

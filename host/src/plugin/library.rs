@@ -17,6 +17,9 @@ use super::{canonical_name, name, native};
 
 const MOST_BYTES: u64 = 1 << 30;
 
+/// The origin of a stock plugin.
+pub(super) const BUNDLED: &str = "bundled";
+
 pub struct Plugin {
     /// With `_` for `-`.
     pub name: String,
@@ -45,6 +48,11 @@ impl Plugin {
             _ => crate_name.into(),
         };
         Self::load_named(name, bytes.into(), path.display().to_string())
+    }
+
+    /// The file that it came from, unless it is a stock plugin.
+    pub fn path(&self) -> Option<&Path> {
+        (self.origin != BUNDLED).then(|| Path::new(&self.origin))
     }
 
     fn load_named(

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::error::Error as _;
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::os::fd::{FromRawFd, IntoRawFd};
+use std::os::fd::IntoRawFd;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -14,6 +14,7 @@ use abi_stable::library::{AbiHeaderRef, LibraryError, ROOT_MODULE_LOADER_NAME};
 use libloading::os::unix::{Library, RTLD_LOCAL, RTLD_NOW};
 use parsimony_abi::manifest::Manifest;
 use parsimony_abi::table::{ModelTable, RootRef};
+use rustix::fs::{MemfdFlags, memfd_create};
 use semver::Version;
 
 use super::elf;
@@ -56,13 +57,7 @@ fn open_copy(hash: &str, bytes: &[u8]) -> Result<Library, Flaw> {
 fn copy_in_memory(bytes: &[u8]) -> io::Result<PathBuf> {
     // A debugger would take `/proc/self` for its own.
     let descriptors = fs::canonicalize("/proc/self/fd")?;
-    // SAFETY: the name is a C string, and the call touches no other memory.
-    let descriptor = unsafe { libc::memfd_create(c"parsimony-plugin".as_ptr(), libc::MFD_CLOEXEC) };
-    if descriptor < 0 {
-        return Err(io::Error::last_os_error());
-    }
-    // SAFETY: the descriptor is new, so nothing else owns it.
-    let mut file = unsafe { File::from_raw_fd(descriptor) };
+    let mut file = File::from(memfd_create("parsimony-plugin", MemfdFlags::CLOEXEC)?);
     file.write_all(bytes)?;
     Ok(descriptors.join(file.into_raw_fd().to_string()))
 }

@@ -6,7 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{env, fmt, fs};
 
+use rustix::process::geteuid;
+
 use super::flaw::Flaw;
+use super::library::BUNDLED;
 use super::{Error, Plugin, canonical_name, name};
 
 /// Names and bytes; see `build.rs`.
@@ -65,7 +68,7 @@ impl Place {
         if *self == Self::Stock {
             let stock = STOCK.iter().filter(|(name, _)| is_wanted(name));
             let load = |&(name, bytes): &(_, &'static [u8])| {
-                Plugin::load(name, bytes.into(), "bundled".into())
+                Plugin::load(name, bytes.into(), BUNDLED.into())
             };
             return stock.map(load).collect();
         }
@@ -122,13 +125,7 @@ fn open_to_everyone(path: &Path) -> Option<PathBuf> {
         let (mode, owner) =
             (fs::metadata(folder).ok()?.mode(), entry.symlink_metadata().ok()?.uid());
         // In a sticky folder such as /tmp only its owner can replace a file, but anyone can add one.
-        let is_safe = mode & libc::S_ISVTX != 0 && (owner == 0 || owner == user());
+        let is_safe = mode & libc::S_ISVTX != 0 && (owner == 0 || owner == geteuid().as_raw());
         (mode & libc::S_IWOTH != 0 && !is_safe).then(|| folder.into())
     })
-}
-
-#[allow(unsafe_code)]
-fn user() -> u32 {
-    // SAFETY: the call takes no arguments and cannot fail.
-    unsafe { libc::geteuid() }
 }

@@ -1,0 +1,149 @@
+//! `parsimony check`.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::args::TopologyArgs;
+use super::tuning::{EngineName, Split};
+use super::{Result, console};
+use crate::engine::{Engine, Spread};
+use crate::output::text::{count, counted, inert};
+use crate::output::{Align, Grid, json};
+use crate::topology::{Cut, Graph, Placement, ProcessId};
+
+/// The table lists so many partitions, and so many processes of each.
+const PARTITIONS_SHOWN: usize = 32;
+const MEMBERS_SHOWN: usize = 5;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Print JSON instead of text
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    topology: TopologyArgs,
+    #[command(flatten)]
+    engine: EngineName,
+    #[command(flatten)]
+    split: Split,
+}
+
+pub fn execute(args: &Args) -> Result {
+    let graph = args.topology.load()?;
+    let engine = args.engine.engine(&graph)?;
+    let placement = place(&graph, engine, &args.split);
+    let mut members = vec![Vec::new(); placement.partitions];
+    graph.ids().for_each(|process| members[placement.home(process).index()].push(process));
+    let limit = placement.cuts(&graph).into_iter().min_by_key(|cut| cut.delay);
+    let findings = Findings { graph: &graph, engine, members, limit };
+    if args.json {
+        console::print_json(&findings.to_json())
+    } else {
+        console::print(|out| findings.write(out))
+    }
+}
+
+/// For an engine of one thread, the partitions are those that a parallel engine would have.
+fn place(graph: &Graph, engine: &Engine, split: &Split) -> Placement {
+    let mut options = split.options(engine);
+    if engine.spread == Spread::OneThread {
+        options.spread = if split.workers.is_some() { Spread::Workers } else { Spread::Threads };
+    }
+    Placement::new(graph, options.partitioner, options.worker_count() * options.thread_count())
+}
+
+struct Findings<'g> {
+    graph: &'g Graph,
+    engine: &'static Engine,
+    /// By partition.
+    members: Vec<Vec<ProcessId>>,
+    /// The shortest channel between partitions.
+    limit: Option<Cut>,
+}
+
+impl Findings<'_> {
+    fn channels(&self) -> u64 {
+        let wiring = &self.graph.wiring;
+        let size = |it| wiring.senders(it).len() as u64 * wiring.receivers(it).len() as u64;
+        wiring.bundles().iter().map(size).sum()
+    }
+
+    /// As a topology writes them.
+    fn ends(&self, Cut { sender, receiver, .. }: Cut) -> (String, String) {
+        let graph = self.graph;
+        let output = &graph.model(sender.process).info.outputs[usize::from(sender.port)];
+        let input = &graph.model(receiver.process).info.inputs[usize::from(receiver.port)];
+        let (from, to) = (graph.name(sender.process), graph.name(receiver.process));
+        (format!("{from}.{}", output.name), format!("{to}.{}", input.name))
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let graph = self.graph;
+        let processes = counted(graph.processes.len() as u64, "process");
+        let (file, channels) = (inert(&graph.sources.main), counted(self.channels(), "channel"));
+        writeln!(out, "{file} is valid: {processes}, {channels}.\n")?;
+        let mut facts = Grid::plain(2);
+        for plugin in &graph.plugins {
+            facts.row([
+                "plugin",
+                &format!("{} {} ({})", plugin.name, plugin.version, plugin.origin),
+            ]);
+        }
+        let end = graph.settings.end.map(|end| graph.settings.clock.display(end.0));
+        facts.row(["end", end.as_deref().unwrap_or("when no events are left")]);
+        facts.row(["engine", self.engine.name]);
+        let partitions = count(self.members.len() as u64);
+        let is_whole = self.engine.spread == Spread::OneThread;
+        facts.row([
+            "partitions",
+            &(partitions + if is_whole { " on a parallel engine" } else { "" }),
+        ]);
+        facts.row(["lookahead", &self.lookahead()]);
+        write!(out, "{facts}\n{}", self.partitions())
+    }
+
+    fn lookahead(&self) -> String {
+        let Some(cut) = self.limit else {
+            return "unlimited: no channel joins two partitions".into();
+        };
+        let ((from, to), delay) = (self.ends(cut), self.graph.settings.clock.display(cut.delay.0));
+        format!("{delay}, limited by {from} -> {to} (partition {} to {})", cut.from.0, cut.to.0)
+    }
+
+    fn partitions(&self) -> Grid {
+        let columns = [("partition", Align::Right), ("processes", Align::Right)];
+        let mut grid = Grid::new(columns.into_iter().chain([("members", Align::Left)]));
+        for (index, members) in self.members.iter().enumerate().take(PARTITIONS_SHOWN) {
+            let names = members.iter().take(MEMBERS_SHOWN).map(|&it| self.graph.name(it));
+            let more = (members.len() > MEMBERS_SHOWN).then_some("\u{2026}");
+            let names = names.chain(more).collect::<Vec<_>>().join(", ");
+            grid.row([index.to_string(), count(members.len() as u64), names]);
+        }
+        if self.members.len() > PARTITIONS_SHOWN {
+            grid.row(["\u{2026}", "", "--json lists them all"]);
+        }
+        grid
+    }
+
+    fn to_json(&self) -> Value {
+        let graph = self.graph;
+        let partitions = self.members.iter().map(|members| {
+            json!({ "processes": members.iter().map(|&it| graph.name(it)).collect::<Value>() })
+        });
+        let lookahead = self.limit.map(|cut| {
+            let (from, to) = self.ends(cut);
+            let seconds = graph.settings.clock.seconds(cut.delay.0);
+            json!({ "seconds": seconds, "ticks": cut.delay, "from": from, "to": to })
+        });
+        json!({
+            "format": json::FORMAT,
+            "processes": graph.processes.len(),
+            "channels": self.channels(),
+            "engine": self.engine.name,
+            "plugins": graph.plugins.iter().map(|it| json::plugin(it)).collect::<Value>(),
+            "lookahead": lookahead,
+            "partitions": partitions.collect::<Value>(),
+        })
+    }
+}

@@ -1,0 +1,65 @@
+//! `parsimony compare`.
+
+use std::time::Instant;
+
+use super::args::TopologyArgs;
+use super::monitor::{Logs, Monitor};
+use super::tuning::Tuning;
+use super::{Error, Result, console, signals, values};
+use crate::engine::{self, ENGINES, Engine, Stop};
+use crate::output::{Attempt, Comparison, Run};
+use crate::topology::Graph;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The engines to run, separated by commas [default: all that are not paced]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = values::EngineParser)]
+    #[arg(hide_possible_values = true)]
+    engines: Vec<&'static Engine>,
+    /// Print every run's results as JSON instead of a table
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    topology: TopologyArgs,
+    #[command(flatten)]
+    tuning: Tuning,
+}
+
+pub fn execute(args: &Args) -> Result {
+    let started = Instant::now();
+    let graph = args.topology.load()?;
+    let comparison = compare(args, &graph, started)?;
+    if args.json {
+        console::print_json(&comparison)?;
+    } else {
+        console::print(|out| comparison.write(out))?;
+    }
+    match comparison.fault() {
+        Some(fault) => Err(Error::Failed(fault)),
+        None if signals::interrupted() => Err(Error::Interrupted),
+        None => Ok(()),
+    }
+}
+
+/// After an interruption, the comparison holds the runs that had ended.
+fn compare<'g>(args: &Args, graph: &'g Graph, started: Instant) -> Result<Comparison<'g>> {
+    let loading = started.elapsed();
+    let mut engines = args.engines.clone();
+    if engines.is_empty() {
+        engines.extend(ENGINES.iter().filter(|engine| !engine.is_paced()));
+    }
+    args.tuning.warn_of_unused(&engines);
+    let mut attempts = Vec::new();
+    for &engine in engines.iter().take_while(|_| !signals::interrupted()) {
+        let options = args.tuning.options(engine, graph)?;
+        let logs = if attempts.is_empty() { Logs::Shown } else { Logs::Hidden };
+        Run::forget_peak_memory();
+        attempts.push(match Monitor::new(graph, engine, &mut [], logs).run(&options, None) {
+            Ok(outcome) if outcome.results.stop == Stop::Interrupted => break,
+            Ok(outcome) => Attempt::Done(Run::new(graph, engine, outcome, loading)),
+            Err(error @ engine::Error::Usage(_)) => return Err(error.into()),
+            Err(error) => Attempt::Failed { engine, message: error.to_string() },
+        });
+    }
+    Ok(Comparison { interrupted: attempts.len() < engines.len(), attempts })
+}

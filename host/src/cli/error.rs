@@ -1,0 +1,77 @@
+//! Why a command did not succeed, and the exit status that says so.
+
+use std::process::ExitCode;
+
+use super::console;
+use crate::output::file;
+use crate::{engine, plugin, topology};
+
+pub type Result<T = ()> = std::result::Result<T, Error>;
+
+/// The exit status after Ctrl-C or SIGTERM.
+pub const INTERRUPTED: u8 = 130;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The run failed, or a comparison differed.
+    #[error("{0}")]
+    Failed(String),
+    /// A bad option, file or plugin. Nothing ran.
+    #[error("{0}")]
+    Usage(String),
+    #[error(transparent)]
+    Topology(#[from] topology::Error),
+    /// What there is to say has been printed.
+    #[error("interrupted")]
+    Interrupted,
+}
+
+impl Error {
+    pub fn failed(cause: impl ToString) -> Self {
+        Self::Failed(cause.to_string())
+    }
+
+    pub fn usage(cause: impl ToString) -> Self {
+        Self::Usage(cause.to_string())
+    }
+
+    pub fn status(&self) -> u8 {
+        match self {
+            Self::Failed(_) => 1,
+            Self::Usage(_) | Self::Topology(_) => 2,
+            Self::Interrupted => INTERRUPTED,
+        }
+    }
+
+    /// Prints the error on standard error.
+    pub fn report(&self) -> ExitCode {
+        match self {
+            Self::Failed(text) | Self::Usage(text) => console::note(format_args!("error: {text}")),
+            Self::Topology(error) => console::note(error),
+            Self::Interrupted => {}
+        }
+        self.status().into()
+    }
+}
+
+impl From<plugin::Error> for Error {
+    fn from(error: plugin::Error) -> Self {
+        Self::usage(error)
+    }
+}
+
+impl From<engine::Error> for Error {
+    fn from(error: engine::Error) -> Self {
+        match error {
+            engine::Error::Usage(text) => Self::Usage(text),
+            other => Self::failed(other),
+        }
+    }
+}
+
+/// A file that is refused before anything ran is bad usage; writing one that fails is a failure.
+impl From<file::Error> for Error {
+    fn from(error: file::Error) -> Self {
+        if error.is_refusal() { Self::usage(error) } else { Self::failed(error) }
+    }
+}

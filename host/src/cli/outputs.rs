@@ -1,0 +1,49 @@
+//! Where the results of `run` and `resume` go.
+
+use std::path::PathBuf;
+
+use super::Result;
+use super::monitor::{Sink, Sinks};
+use crate::engine::Options;
+use crate::output::file::{Claims, OutputFile};
+use crate::output::{Run, csv};
+use crate::topology::Graph;
+
+#[derive(clap::Args, Clone, Default)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArgs {
+    /// Print the results as JSON instead of a table
+    #[arg(long)]
+    pub json: bool,
+
+    /// Write the statistics to this file as CSV; `-` is standard output
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+}
+
+impl OutputArgs {
+    /// Claims every output file, and makes `options` ask for what the sinks need.
+    pub fn sinks<'g>(
+        &self,
+        _graph: &'g Graph,
+        _options: &mut Options,
+        claims: &mut Claims,
+    ) -> Result<Sinks<'g>> {
+        let mut sinks = Sinks::new();
+        if self.json {
+            claims.claim("--json", "-".as_ref())?;
+        }
+        if let Some(path) = &self.csv {
+            sinks.push(Box::new(CsvSink(claims.claim("--csv", path)?)));
+        }
+        Ok(sinks)
+    }
+}
+
+struct CsvSink(OutputFile);
+
+impl Sink for CsvSink {
+    fn finish(self: Box<Self>, run: &Run) -> Result {
+        Ok(self.0.write(|out| csv::write(out, run))?)
+    }
+}

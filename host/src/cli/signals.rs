@@ -1,0 +1,46 @@
+//! Ctrl-C and SIGTERM: the first asks the command to stop in good order, a second ends it at once.
+
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+
+use super::error::INTERRUPTED;
+
+/// `timeout` and job schedulers signal a process and then its group, which is one request.
+const ECHO: Duration = Duration::from_millis(100);
+
+/// It guards no other data, so every access is relaxed.
+static RECEIVED: AtomicBool = AtomicBool::new(false);
+
+/// From now on a signal sets [`interrupted`]. If that cannot be arranged, it kills as usual.
+pub fn listen() {
+    static STARTED: Once = Once::new();
+    STARTED.call_once(|| {
+        let (ready, is_ready) = std::sync::mpsc::channel::<()>();
+        let _ = thread::Builder::new().name("signals".into()).spawn(move || {
+            let signals = Signals::new([SIGINT, SIGTERM]);
+            drop(ready);
+            signals.map(wait)
+        });
+        // Returns when the sender is dropped.
+        let _ = is_ready.recv();
+    });
+}
+
+pub fn interrupted() -> bool {
+    RECEIVED.load(Ordering::Relaxed)
+}
+
+fn wait(mut signals: Signals) {
+    let mut first = None;
+    for _ in signals.forever() {
+        RECEIVED.store(true, Ordering::Relaxed);
+        if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
+            signal_hook::low_level::exit(INTERRUPTED.into());
+        }
+    }
+}

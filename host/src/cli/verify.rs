@@ -1,0 +1,37 @@
+//! `parsimony verify`.
+
+use std::time::Instant;
+
+use super::args::TopologyArgs;
+use super::monitor::{Logs, Monitor};
+use super::{Error, Result, console};
+use crate::engine::{Engine, Options, Stop};
+use crate::output::{Run, table, text};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Print the results as JSON, as `run` does
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    topology: TopologyArgs,
+}
+
+pub fn execute(args: &Args) -> Result {
+    let started = Instant::now();
+    let graph = args.topology.load()?;
+    let (engine, loading) = (Engine::VERIFY, started.elapsed());
+    let outcome =
+        Monitor::new(&graph, engine, &mut [], Logs::Shown).run(&Options::new(engine), None)?;
+    let run = Run::new(&graph, engine, outcome, loading);
+    if args.json {
+        console::print_json(&run)?;
+    } else {
+        let (events, footer) =
+            (text::counted(run.outcome.results.events, "event"), table::footer(&run));
+        console::print_text(format_args!(
+            "Verified {events}: each did the same when it was undone and run again.\n\n{footer}"
+        ))?;
+    }
+    if run.outcome.results.stop == Stop::Interrupted { Err(Error::Interrupted) } else { Ok(()) }
+}

@@ -1,0 +1,115 @@
+//! An output while it is being written.
+
+use std::fs::{self, File, Permissions};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::os::fd::{AsFd, AsRawFd};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::path::Path;
+
+use rustix::fs::{AtFlags, CWD, linkat};
+use tempfile::TempPath;
+
+use super::target::{Target, folder};
+use super::{Error, OutputFile};
+
+/// Buffered. Unless it is committed, the old file stays and nothing is left behind.
+pub struct Draft {
+    output: OutputFile,
+    writer: BufWriter<Tolerant>,
+    /// Only where the file system has no unnamed files, which vanish even when we are killed.
+    name: Option<TempPath>,
+}
+
+impl Draft {
+    pub(super) fn new(output: &OutputFile) -> io::Result<Self> {
+        let (file, name) = match &output.target {
+            Target::File(path) => temporary(folder(path))?,
+            Target::Stream(path) => (File::options().append(true).open(path)?, None),
+            Target::Stdout => (io::stdout().as_fd().try_clone_to_owned()?.into(), None),
+            Target::Stderr => (io::stderr().as_fd().try_clone_to_owned()?.into(), None),
+        };
+        let writer = BufWriter::with_capacity(1 << 16, Tolerant(file));
+        Ok(Self { output: output.clone(), writer, name })
+    }
+
+    /// Names the file in an error that came from writing.
+    pub fn error(&self, cause: io::Error) -> Error {
+        self.output.error(cause)
+    }
+
+    /// Puts the contents on the disk, and then in the old file's place.
+    pub fn commit(mut self) -> Result<(), Error> {
+        self.replace().map_err(|cause| self.error(cause))
+    }
+
+    fn replace(&mut self) -> io::Result<()> {
+        self.writer.flush()?;
+        let Target::File(path) = &self.output.target else { return Ok(()) };
+        let file = &self.writer.get_ref().0;
+        if let Ok(old) = fs::metadata(path) {
+            // Only root can give a file away, and some file systems have no modes.
+            let _ = fchown(file, Some(old.uid()), Some(old.gid()))
+                .or_else(|_| fchown(file, None, Some(old.gid())));
+            let _ = file.set_permissions(Permissions::from_mode(old.mode() & 0o777));
+        }
+        file.sync_all()?;
+        let name = self.name.take().map_or_else(|| give_name(file, folder(path)), Ok)?;
+        name.persist(path)?;
+        // This makes the new name last; not every file system can, and the file is whole anyway.
+        let _ = File::open(folder(path)).and_then(|folder| folder.sync_all());
+        Ok(())
+    }
+}
+
+impl Write for Draft {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}
+
+/// A reader that has seen enough, as `head` has, is no failure.
+struct Tolerant(File);
+
+impl Write for Tolerant {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self.0.write(bytes) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(bytes.len()),
+            written => written,
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+const DESCRIPTORS: &str = "/proc/self/fd";
+
+fn temporary(folder: &Path) -> io::Result<(File, Option<TempPath>)> {
+    let unnamed = File::options().write(true).custom_flags(libc::O_TMPFILE).open(folder);
+    match unnamed {
+        Ok(file) if Path::new(DESCRIPTORS).exists() => Ok((file, None)),
+        _ => {
+            let (file, name) = names().make_in(folder, |path| File::create_new(path))?.into_parts();
+            Ok((file, Some(name)))
+        }
+    }
+}
+
+/// A link cannot replace a file, so the draft gets a name of its own first.
+fn give_name(file: &File, folder: &Path) -> io::Result<TempPath> {
+    let source = format!("{DESCRIPTORS}/{}", file.as_raw_fd());
+    let link = |path: &Path| Ok(linkat(CWD, &source, CWD, path, AtFlags::SYMLINK_FOLLOW)?);
+    Ok(names().make_in(folder, link)?.into_temp_path())
+}
+
+fn names() -> tempfile::Builder<'static, 'static> {
+    let mut names = tempfile::Builder::new();
+    names.prefix(".parsimony-");
+    names
+}

@@ -1,0 +1,161 @@
+//! Results as JSON. The statistics are streamed, since there may be millions.
+
+use std::io::{self, Write};
+
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+use super::{Kind, Row, Run};
+use crate::engine::{Effort, Stop};
+use crate::kernel::stats::Measure;
+use crate::plugin::Plugin;
+use crate::topology::Graph;
+
+/// The `format` of every command's JSON. Fields may be added without a change to it.
+pub const FORMAT: u32 = 1;
+
+/// Writes any document, indented and with a final newline.
+pub fn write(out: &mut dyn Write, document: &impl Serialize) -> io::Result<()> {
+    // The serialiser writes a few bytes at a time, which is slow through a trait object.
+    let mut out = io::BufWriter::new(out);
+    serde_json::to_writer_pretty(&mut out, document)?;
+    writeln!(out)?;
+    out.flush()
+}
+
+/// What identifies a plugin.
+pub fn plugin(plugin: &Plugin) -> Value {
+    let Plugin { name, version, hash, origin, .. } = plugin;
+    json!({ "name": name, "version": version, "hash": hash, "origin": origin })
+}
+
+impl Serialize for Run<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("format", &FORMAT)?;
+        map.serialize_entry("result", &result(self))?;
+        map.serialize_entry("run", &how(self))?;
+        map.end()
+    }
+}
+
+#[derive(Serialize)]
+struct ResultObject<'a> {
+    stop: Stop,
+    time: f64,
+    ticks: u64,
+    events: u64,
+    pending: u64,
+    digest: String,
+    stats: ByProcess<'a>,
+}
+
+fn result<'a>(run: &'a Run) -> ResultObject<'a> {
+    let results = &run.outcome.results;
+    ResultObject {
+        stop: results.stop,
+        time: run.graph.settings.clock.seconds(results.time.0),
+        ticks: results.time.0,
+        events: results.events,
+        pending: results.pending,
+        digest: results.digest.to_string(),
+        stats: ByProcess(run.graph, &results.measures),
+    }
+}
+
+fn how(run: &Run) -> Value {
+    let outcome = &run.outcome;
+    let mut how = json!({
+        "engine": run.engine.name,
+        "seed": run.graph.settings.seed,
+        "workers": outcome.workers,
+        "threads": outcome.threads,
+        "setup_seconds": run.setup.as_secs_f64(),
+        "run_seconds": outcome.running.as_secs_f64(),
+        "peak_memory_bytes": run.peak_memory,
+        "events_by_partition": outcome.efforts.iter().map(|it| it.events).collect::<Value>(),
+        "null_messages": run.total(|effort| effort.null_messages),
+        "rollbacks": run.total(|effort| effort.rollbacks),
+        "rolled_back_events": run.total(|effort| effort.rolled_back_events),
+        "anti_messages": run.total(|effort| effort.anti_messages),
+        "sync_messages": run.total(|effort| effort.sync_messages),
+        "rounds": run.rounds(),
+        "partitions": outcome.efforts.iter().map(partition).collect::<Value>(),
+        "plugins": run.graph.plugins.iter().map(|it| plugin(it)).collect::<Value>(),
+    });
+    if run.engine.is_paced() {
+        how["mean_lag_seconds"] = run.lag().map(|lag| lag.mean.as_secs_f64()).into();
+        how["max_lag_seconds"] = run.lag().map(|lag| lag.max.as_secs_f64()).into();
+    }
+    how
+}
+
+fn partition(effort: &Effort) -> Value {
+    json!({
+        "processes": effort.processes,
+        "events": effort.events,
+        "null_messages": effort.null_messages,
+        "rollbacks": effort.rollbacks,
+        "rolled_back_events": effort.rolled_back_events,
+        "anti_messages": effort.anti_messages,
+        "sync_messages": effort.sync_messages,
+        "rounds": effort.rounds,
+    })
+}
+
+struct ByProcess<'a>(&'a Graph, &'a [Measure]);
+
+impl Serialize for ByProcess<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(graph, measures) = *self;
+        let groups = measures.chunk_by(|a, b| a.process == b.process);
+        serializer.collect_map(groups.map(|own| (graph.name(own[0].process), ByName(graph, own))))
+    }
+}
+
+struct ByName<'a>(&'a Graph, &'a [Measure]);
+
+impl Serialize for ByName<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let rows = self.1.iter().map(|measure| Row::new(self.0, measure));
+        serializer.collect_map(rows.map(|row| (row.stat.clone(), FiguresOf(row))))
+    }
+}
+
+struct FiguresOf<'a>(Row<'a>);
+
+impl Serialize for FiguresOf<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Row { kind, ref unit, count, mean, stddev, min, max, p50, p90, p99, last, .. } = self.0;
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("kind", &kind)?;
+        if let Some(unit) = unit {
+            map.serialize_entry("unit", unit)?;
+        }
+        match kind {
+            Kind::Counter => map.serialize_entry("count", &count)?,
+            Kind::Tally => {
+                map.serialize_entry("count", &count)?;
+                let moments = [("mean", mean), ("stddev", stddev), ("min", min), ("max", max)];
+                let quantiles = [("p50", p50), ("p90", p90), ("p99", p99)];
+                for (name, figure) in moments.into_iter().chain(quantiles) {
+                    map.serialize_entry(name, &figure)?;
+                }
+            }
+            Kind::Level => {
+                map.serialize_entry("mean", &mean)?;
+                for (name, figure) in [("min", min), ("max", max), ("last", last)] {
+                    map.serialize_entry(name, &figure.map(whole_if_exact))?;
+                }
+            }
+        }
+        map.end()
+    }
+}
+
+/// Most levels count things, and read better as `41` than as `41.0`.
+fn whole_if_exact(figure: f64) -> Value {
+    let is_exact = figure.fract() == 0.0 && figure.abs() < (1u64 << f64::MANTISSA_DIGITS) as f64;
+    if is_exact { (figure as i64).into() } else { figure.into() }
+}

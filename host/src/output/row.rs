@@ -1,0 +1,92 @@
+//! One statistic with its names, flat, as every format lists it.
+
+use std::borrow::Cow;
+
+use parsimony_abi::manifest::{StatInfo, StatKind};
+use serde::Serialize;
+
+use crate::kernel::stats::{Figures, Measure};
+use crate::topology::Graph;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    #[default]
+    Counter,
+    Tally,
+    Level,
+}
+
+impl Kind {
+    /// A declared statistic's kind and unit, as results show them.
+    pub fn of(info: &StatInfo) -> (Self, Option<&str>) {
+        match info.kind {
+            StatKind::Counter => (Self::Counter, info.unit.as_deref()),
+            StatKind::Tally => (Self::Tally, info.unit.as_deref()),
+            StatKind::DurationTally => (Self::Tally, Some("s")),
+            StatKind::Level => (Self::Level, info.unit.as_deref()),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Counter => "counter",
+            Self::Tally => "tally",
+            Self::Level => "level",
+        }
+    }
+}
+
+/// A figure is `None` if the kind has none such, or if nothing was observed.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Row<'a> {
+    pub process: Cow<'a, str>,
+    /// With its label, if it has one: `wait[gold]`.
+    pub stat: Cow<'a, str>,
+    pub kind: Kind,
+    pub unit: Option<Cow<'a, str>>,
+    pub count: Option<u64>,
+    pub mean: Option<f64>,
+    pub stddev: Option<f64>,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    pub p50: Option<f64>,
+    pub p90: Option<f64>,
+    pub p99: Option<f64>,
+    pub last: Option<f64>,
+}
+
+impl<'a> Row<'a> {
+    pub fn new(graph: &'a Graph, measure: &Measure) -> Self {
+        let info = &graph.model(measure.process).info.stats[usize::from(measure.stat)];
+        let stat = match &measure.label {
+            Some(label) => format!("{}[{label}]", info.name).into(),
+            None => info.name.as_str().into(),
+        };
+        let (kind, unit) = Kind::of(info);
+        let (process, unit) = (graph.name(measure.process).into(), unit.map(Cow::from));
+        let blank = Self { process, stat, kind, unit, ..Self::default() };
+        match &measure.figures {
+            Figures::Counter(count) => Self { count: Some(*count), ..blank },
+            Figures::Tally(None) => Self { count: Some(0), ..blank },
+            Figures::Tally(Some(tally)) => Self {
+                count: Some(tally.count),
+                mean: Some(tally.mean),
+                stddev: tally.stddev,
+                min: Some(tally.min),
+                max: Some(tally.max),
+                p50: Some(tally.p50),
+                p90: Some(tally.p90),
+                p99: Some(tally.p99),
+                ..blank
+            },
+            Figures::Level(level) => Self {
+                mean: level.mean,
+                min: Some(level.min),
+                max: Some(level.max),
+                last: Some(level.last),
+                ..blank
+            },
+        }
+    }
+}

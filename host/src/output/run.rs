@@ -1,0 +1,73 @@
+//! A finished run, with all that its reports need.
+
+use std::fs;
+use std::time::Duration;
+
+use super::Row;
+use crate::engine::{Effort, Engine, Outcome};
+use crate::topology::Graph;
+
+pub struct Run<'g> {
+    pub graph: &'g Graph,
+    pub engine: &'static Engine,
+    pub outcome: Outcome,
+    /// Loading the topology and its plugins, and the engine's own set-up.
+    pub setup: Duration,
+    /// The most resident bytes of this worker, where the system tells.
+    pub peak_memory: Option<u64>,
+}
+
+/// How late the events of a paced engine ran.
+#[derive(Clone, Copy, Debug)]
+pub struct Lag {
+    pub mean: Duration,
+    pub max: Duration,
+}
+
+impl<'g> Run<'g> {
+    /// For a run that has just ended; `loading` is the time that the graph took to build.
+    pub fn new(
+        graph: &'g Graph,
+        engine: &'static Engine,
+        outcome: Outcome,
+        loading: Duration,
+    ) -> Self {
+        Self { graph, engine, setup: loading + outcome.setup, outcome, peak_memory: peak_memory() }
+    }
+
+    /// Makes the next run's `peak_memory` its own, where the system allows.
+    pub fn forget_peak_memory() {
+        let _ = fs::write("/proc/self/clear_refs", "5");
+    }
+
+    /// The statistics, by process.
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.outcome.results.measures.iter().map(|measure| Row::new(self.graph, measure))
+    }
+
+    /// A figure summed over the partitions.
+    pub fn total(&self, figure: impl Fn(&Effort) -> u64) -> u64 {
+        self.outcome.efforts.iter().map(figure).sum()
+    }
+
+    /// All partitions take part in a round, so rounds do not add up.
+    pub fn rounds(&self) -> u64 {
+        self.outcome.efforts.iter().map(|effort| effort.rounds).max().unwrap_or(0)
+    }
+
+    /// `None` unless the engine is paced and ran an event.
+    pub fn lag(&self) -> Option<Lag> {
+        let events = self.total(|effort| effort.events);
+        let efforts = self.outcome.efforts.iter();
+        let max = efforts.clone().map(|effort| effort.max_lag).max()?;
+        let total: Duration = efforts.map(|effort| effort.total_lag).sum();
+        (self.engine.is_paced() && events > 0)
+            .then(|| Lag { mean: total.div_f64(events as f64), max })
+    }
+}
+
+fn peak_memory() -> Option<u64> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+}
