@@ -12,7 +12,7 @@ use super::formula::Formula;
 use super::tree::{Node, entries};
 use super::value::Value;
 use super::vars::Scope;
-use crate::plugin::{Model, Plugin, Resolver};
+use crate::plugin::{Model, Plugin, Resolver, canonical_name};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct ModelId(pub u32);
@@ -45,7 +45,7 @@ impl<'r> Catalog<'r> {
     ) -> Result<Self> {
         let wanted = entries(table)?.map(|(name, node)| {
             let requirement = Formula::new(node)?.read(scope, requirement)?;
-            Ok((library_name(name), (requirement, node.key)))
+            Ok((canonical_name(name), (requirement, node.key)))
         });
         Ok(Self {
             resolver,
@@ -71,7 +71,7 @@ impl<'r> Catalog<'r> {
             Fault::new(format!("`{full_name}` does not name a plugin and a model"))
                 .help("write `plugin.Model`, as in \"queueing.Station\"")
         })?;
-        let plugin = self.plugin(library_name(plugin))?;
+        let plugin = self.plugin(canonical_name(plugin))?;
         let Some(model) = plugin.models.iter().find(|model| model.info.name == name) else {
             let Plugin { name: plugin_name, version, origin, models, .. } = &*plugin;
             let message =
@@ -118,11 +118,6 @@ impl<'r> Catalog<'r> {
         }
         Ok(self.plugins.values().cloned().collect())
     }
-}
-
-/// Cargo writes `_` for `-` in the name of a crate's library.
-fn library_name(name: &str) -> String {
-    name.replace('-', "_")
 }
 
 fn requirement(value: &Value) -> Result<VersionReq> {

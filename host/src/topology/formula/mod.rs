@@ -145,3 +145,6 @@ fn join(pieces: &[Piece<'_>], mut file: FileId, scope: Scope<'_>) -> Result<Valu
     }
     Ok(Value::Text(text.into(), file))
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,5 +1,8 @@
 //! Which partition runs each process, and the lookahead that this leaves.
 
+mod auto;
+mod lineup;
+
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
@@ -48,6 +51,10 @@ pub struct Cut {
 
 impl Placement {
     pub fn new(graph: &Graph, partitioner: Partitioner, partitions: usize) -> Self {
+        if partitioner == Partitioner::Auto {
+            let homes = auto::place(&graph.processes, &graph.wiring, &graph.groups, partitions);
+            return Self { partitions, homes };
+        }
         let count = graph.processes.len();
         let homes = graph.processes.iter().enumerate().map(|(index, process)| {
             let home = match (process.pin, partitioner) {
@@ -68,11 +75,12 @@ impl Placement {
     /// One cut for each ordered pair of partitions that a channel joins, in the pairs' order.
     pub fn cuts(&self, graph: &Graph) -> Vec<Cut> {
         let mut cuts = BTreeMap::new();
+        let mut senders = OneFromEach::new(self);
+        let mut receivers = OneFromEach::new(self);
         for bundle in graph.wiring.bundles() {
-            let senders = self.one_from_each(graph.wiring.senders(bundle));
-            let receivers = self.one_from_each(graph.wiring.receivers(bundle));
-            for (&from, &sender) in &senders {
-                for (&to, &receiver) in receivers.iter().filter(|&(&to, _)| to != from) {
+            let receivers = receivers.pick(graph.wiring.receivers(bundle));
+            for &(from, sender) in senders.pick(graph.wiring.senders(bundle)) {
+                for &(to, receiver) in receivers.iter().filter(|&&(to, _)| to != from) {
                     let cut = Cut { from, to, delay: bundle.delay, sender, receiver };
                     let least = cuts.entry((from, to)).or_insert(cut);
                     if cut.delay < least.delay {
@@ -83,15 +91,28 @@ impl Placement {
         }
         cuts.into_values().collect()
     }
+}
 
-    fn one_from_each(
-        &self,
-        ends: impl Iterator<Item = Endpoint>,
-    ) -> BTreeMap<PartitionId, Endpoint> {
-        let mut first = BTreeMap::new();
+/// Picks the first end in each partition, without allocating for each of millions of bundles.
+struct OneFromEach<'p> {
+    placement: &'p Placement,
+    seen: Vec<bool>,
+    picked: Vec<(PartitionId, Endpoint)>,
+}
+
+impl<'p> OneFromEach<'p> {
+    fn new(placement: &'p Placement) -> Self {
+        Self { placement, seen: vec![false; placement.partitions], picked: Vec::new() }
+    }
+
+    fn pick(&mut self, ends: impl Iterator<Item = Endpoint>) -> &[(PartitionId, Endpoint)] {
+        self.picked.drain(..).for_each(|(home, _)| self.seen[home.index()] = false);
         for end in ends {
-            first.entry(self.home(end.process)).or_insert(end);
+            let home = self.placement.home(end.process);
+            if !std::mem::replace(&mut self.seen[home.index()], true) {
+                self.picked.push((home, end));
+            }
         }
-        first
+        &self.picked
     }
 }
