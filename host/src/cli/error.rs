@@ -19,8 +19,6 @@ pub enum Error {
     /// A bad option, file or plugin. Nothing ran.
     #[error("{0}")]
     Usage(String),
-    #[error(transparent)]
-    Topology(#[from] topology::Error),
     /// What there is to say has been printed.
     #[error("interrupted")]
     Interrupted,
@@ -38,7 +36,7 @@ impl Error {
     pub fn status(&self) -> u8 {
         match self {
             Self::Failed(_) => 1,
-            Self::Usage(_) | Self::Topology(_) => 2,
+            Self::Usage(_) => 2,
             Self::Interrupted => INTERRUPTED,
         }
     }
@@ -47,7 +45,6 @@ impl Error {
     pub fn report(&self) -> ExitCode {
         match self {
             Self::Failed(text) | Self::Usage(text) => console::note(format_args!("error: {text}")),
-            Self::Topology(error) => console::note(error),
             Self::Interrupted => {}
         }
         self.status().into()
@@ -56,6 +53,12 @@ impl Error {
 
 impl From<plugin::Error> for Error {
     fn from(error: plugin::Error) -> Self {
+        Self::usage(error)
+    }
+}
+
+impl From<topology::Error> for Error {
+    fn from(error: topology::Error) -> Self {
         Self::usage(error)
     }
 }

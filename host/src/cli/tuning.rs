@@ -2,8 +2,8 @@
 
 use std::num::NonZeroUsize;
 
-use super::{Error, Result, console, values};
-use crate::engine::{Engine, Options, Protocol, Spread};
+use super::{Result, console, values};
+use crate::engine::{ENGINES, Engine, Options, Protocol, Spread};
 use crate::topology::{Graph, Partitioner};
 
 #[derive(clap::Args, Clone, Default)]
@@ -36,10 +36,10 @@ pub struct EngineName {
 
 impl EngineName {
     pub fn engine(&self, graph: &Graph) -> Result<&'static Engine> {
-        let misnamed =
-            |why| Error::Usage(format!("{}: simulation.engine: {why}", graph.sources.main));
-        let of_file = graph.settings.engine.as_deref().map(values::engine).transpose();
-        Ok(self.engine.or(of_file.map_err(misnamed)?).unwrap_or(Engine::SEQUENTIAL))
+        let unknown = || graph.settings.unknown_engine(ENGINES.iter().map(|engine| engine.name));
+        let of_file = graph.settings.engine.as_deref().map(Engine::named);
+        let of_file = of_file.map(|engine| engine.ok_or_else(unknown)).transpose()?;
+        Ok(self.engine.or(of_file).unwrap_or(Engine::SEQUENTIAL))
     }
 }
 
