@@ -23,7 +23,6 @@ pub struct Context<'a, M: Model> {
     pub(crate) rng: &'a mut Random,
     pub(crate) config: &'a Config<M>,
     pub(crate) channel: u32,
-    #[allow(dead_code)]
     pub(crate) link: <M::Runner as Runner<M>>::Link<'a>,
 }
 

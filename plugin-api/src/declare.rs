@@ -2,6 +2,7 @@
 
 use std::any::type_name;
 
+use parsimony_abi::call::FIRST_TIMER;
 use parsimony_abi::manifest::{Arity, ModelInfo, PortInfo, Shape, StatInfo, TimerInfo};
 
 use crate::model::Runner;
@@ -41,6 +42,11 @@ impl Declaration {
         self.info.timers.push(TimerInfo { name: name.into(), shape });
     }
 
+    /// Declares the timer that ends a cycle's holds and timeouts.
+    pub fn cycle(&mut self) {
+        self.timer(Timer::<(), ()>::declared(FIRST_TIMER), "resume");
+    }
+
     pub fn stat<M, S: Stat<M>>(&mut self, _: S, name: &str, doc: &str, unit: Option<&str>) {
         let (name, doc, unit) = (name.into(), doc.into(), unit.map(Into::into));
         self.info.stats.push(StatInfo { name, doc, kind: S::KIND, unit });
@@ -63,6 +69,11 @@ impl Declaration {
 pub(crate) fn describe<M: Model>() -> Result<ModelInfo> {
     let mut model = M::declare();
     model.info.state = model.shape::<<M::Runner as Runner<M>>::Saved>(Role::State, "the state");
+    if M::Runner::HOLDS_MESSAGES {
+        for PortInfo { name, shape, .. } in &model.info.inputs {
+            model.info.state.0 += &format!("+{name}:{}", shape.0);
+        }
+    }
     model.info.params = M::Params::fields();
     for param in &model.info.params {
         let name = &param.name;

@@ -5,10 +5,10 @@
 use std::any::type_name;
 use std::cell::Cell;
 use std::fmt::{self, Display, Write};
-use std::ptr::NonNull;
+use std::ptr::{self, NonNull};
 
-use abi_stable::std_types::RVec;
-use parsimony_abi::call::{Call, Emit, INLINE, Note, SPILLED, Span};
+use abi_stable::std_types::{RStr, RVec};
+use parsimony_abi::call::{Call, Emit, Host, INLINE, Note, SPILLED, Span};
 use postcard::ser_flavors::Flavor;
 use serde::Serialize;
 
@@ -47,6 +47,11 @@ impl<'a> Effects<'a> {
         self.read().now
     }
 
+    /// For a replay, which passes through earlier times.
+    pub fn set_now(&mut self, now: u64) {
+        self.call().now = now;
+    }
+
     #[inline(always)]
     pub fn wants(&self, bit: u32) -> bool {
         self.read().wants & bit != 0
@@ -83,10 +88,8 @@ impl<'a> Effects<'a> {
     }
 
     #[inline(always)]
-    pub fn stat(&mut self, kind: u16, (stat, label): (u16, Option<&dyn Display>), value: u64) {
-        let call = self.call();
-        let text = label.map_or(Span::default(), |label| write(&mut call.bytes, label));
-        call.notes.push(Note { value, due: 0, text, kind, stat });
+    pub fn stat(&mut self, kind: u16, stat: (u16, Option<&dyn Display>), value: u64) {
+        note(self.call(), kind, stat, value);
     }
 
     #[inline(always)]
@@ -97,6 +100,48 @@ impl<'a> Effects<'a> {
 
     pub fn text(&mut self, kind: u16, text: &dyn Display) {
         self.stat(kind, (0, Some(text)), 0);
+    }
+}
+
+#[inline(always)]
+pub(crate) fn note(
+    call: &mut Call,
+    kind: u16,
+    (stat, text): (u16, Option<&dyn Display>),
+    value: u64,
+) {
+    let text = text.map_or(Span::default(), |text| write(&mut call.bytes, text));
+    call.notes.push(Note { value, due: 0, text, kind, stat });
+}
+
+/// Throws away a call's effects so far.
+pub(crate) fn clear(call: &mut Call) {
+    call.emits.clear();
+    call.notes.clear();
+    call.bytes.clear();
+}
+
+/// A call that no host has made. It allocates nothing.
+pub(crate) fn detached_call() -> Call {
+    extern "C" fn name(_: *const (), _: u32) -> RStr<'static> {
+        RStr::EMPTY
+    }
+    extern "C" fn extension(_: *const (), _: RStr<'_>) -> *const () {
+        ptr::null()
+    }
+    Call {
+        now: 0,
+        serial: 0,
+        payload: ptr::null(),
+        payload_len: 0,
+        channel: 0,
+        process: 0,
+        wants: 0,
+        entry: 0,
+        emits: RVec::new(),
+        notes: RVec::new(),
+        bytes: RVec::new(),
+        host: Host { data: ptr::null(), name, extension },
     }
 }
 

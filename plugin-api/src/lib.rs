@@ -9,8 +9,10 @@ compile_error!(
 // Lets the macros' paths resolve in this crate's own tests.
 extern crate self as parsimony_api;
 
+mod bench;
 mod clock;
 mod context;
+mod cycle;
 mod declare;
 mod delay;
 mod effects;
@@ -27,8 +29,10 @@ mod time;
 mod timer;
 mod wire;
 
+pub use bench::{Bench, BenchBuilder, Sent};
 pub use clock::Clock;
 pub use context::Context;
+pub use cycle::{ProcessStyle, Select};
 pub use delay::{Delay, RandomDelay};
 pub use error::{Error, Result};
 pub use model::{Data, Model};
@@ -48,6 +52,8 @@ pub mod prelude {
 
     pub use rand::RngExt as _;
 
+    pub use crate::Select as _;
+
     pub use crate::{
         Context, Counter, DataFile, Duration, DurationTally, Input, Level, Output, Param,
         ParamError, Params, PerChannel, RandomDelay, Result, Setup, Tally, Time, Timer,
@@ -63,6 +69,7 @@ pub mod __private {
     pub use parsimony_abi::manifest::{Arity, ParamInfo};
     pub use serde_json::json;
 
+    pub use crate::cycle::Cycles;
     pub use crate::declare::{Declaration, Undocumented};
     pub use crate::error::Outcome;
     pub use crate::export::{Exported, Plugin, header};

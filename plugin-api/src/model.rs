@@ -5,13 +5,13 @@ use std::ptr::NonNull;
 use std::sync::Arc;
 
 use parsimony_abi::call::Call;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
 use crate::declare::Declaration;
 use crate::effects::Effects;
 use crate::setup::Config;
-use crate::{Context, ParamError, Params, Random, Result, Setup};
+use crate::{Context, ParamError, Params, Random, Result, Setup, data};
 
 /// A type that can be a state, a message or a timer's value. [`#[data]`](crate::data) makes one.
 #[diagnostic::on_unimplemented(
@@ -61,15 +61,19 @@ pub trait Runner<M: Model>: Clone + 'static {
     type Link<'a>;
     /// The serialised form.
     type Saved: Data;
+    /// Whether that holds messages as bytes, so that its shape depends on the inputs.
+    const HOLDS_MESSAGES: bool = false;
 
     fn new(config: &Arc<Config<M>>, body: Body<M>) -> Self;
     fn handle(&mut self, config: &Config<M>, call: &mut Call, payload: &[u8]) -> Result;
     fn encode(&self) -> Result<Vec<u8>>;
     fn restore(config: &Arc<Config<M>>, saved: Self::Saved) -> Self;
+    /// A copy of the state as the model last saw it.
+    fn state(&self, call: &mut Call) -> Result<M>;
 }
 
 /// A model's state with its random stream.
-#[derive(Serialize, Deserialize)]
+#[data]
 pub struct Body<M> {
     pub(crate) rng: Random,
     pub(crate) state: M,
@@ -78,19 +82,6 @@ pub struct Body<M> {
 impl<M: Model> Body<M> {
     pub(crate) fn new(config: &Config<M>, seed: u128) -> Self {
         Self { rng: Random::new(seed), state: M::create(&config.params, &config.setup) }
-    }
-}
-
-impl<M: Clone> Clone for Body<M> {
-    #[inline]
-    fn clone(&self) -> Self {
-        Self { rng: self.rng.clone(), state: self.state.clone() }
-    }
-
-    #[inline]
-    fn clone_from(&mut self, source: &Self) {
-        self.rng.clone_from(&source.rng);
-        self.state.clone_from(&source.state);
     }
 }
 
@@ -122,5 +113,9 @@ impl<M: Model<Runner = Self>> Runner<M> for Body<M> {
 
     fn restore(_: &Arc<Config<M>>, saved: Self) -> Self {
         saved
+    }
+
+    fn state(&self, _: &mut Call) -> Result<M> {
+        Ok(self.state.clone())
     }
 }

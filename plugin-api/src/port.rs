@@ -81,19 +81,34 @@ impl<T, M> Output<T, M> {
 /// An [`Input`] or an [`Output`] of model `M`.
 pub trait Port<M>: Copy {
     #[doc(hidden)]
-    fn count(self, setup: &Setup<M>) -> u32;
+    fn place(self) -> Place;
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn count(self, setup: &Setup<M>) -> u32 {
+        match self.place() {
+            Place::Input(index) => setup.inputs[index],
+            Place::Output(index) => setup.outputs[index].channels,
+        }
+    }
+}
+
+/// A port's index in the manifest.
+pub enum Place {
+    Input(usize),
+    Output(usize),
 }
 
 impl<T, M> Port<M> for Input<T, M> {
     #[inline(always)]
-    fn count(self, setup: &Setup<M>) -> u32 {
-        setup.inputs[usize::from(self.index)]
+    fn place(self) -> Place {
+        Place::Input(self.index.into())
     }
 }
 
 impl<T, M> Port<M> for Output<T, M> {
     #[inline(always)]
-    fn count(self, setup: &Setup<M>) -> u32 {
-        setup.outputs[usize::from(self.index)].channels
+    fn place(self) -> Place {
+        Place::Output(self.index.into())
     }
 }

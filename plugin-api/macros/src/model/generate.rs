@@ -16,7 +16,7 @@ fn private() -> TokenStream {
 }
 
 /// A local variable that the author's names cannot collide with, blamed on `place`.
-fn local(name: &str, place: Span) -> syn::Ident {
+pub fn local(name: &str, place: Span) -> syn::Ident {
     format_ident!("{name}", span = Span::mixed_site().located_at(place))
 }
 
@@ -29,8 +29,12 @@ impl Model {
             .map(|members| members.iter().map(|member| &member.name));
         let (declare, lifecycle) = (self.declare(block), self.lifecycle(state));
         let (dispatch, render) = (self.dispatch(), self.render());
+        let runner = if self.cycle.is_some() { quote!(Cycles) } else { quote!(Handlers) };
+        let process_style = self.process_style(state);
         quote! {
             #block
+
+            #process_style
 
             impl #state {
                 #(#constants)*
@@ -38,7 +42,7 @@ impl Model {
 
             impl ::parsimony_api::Model for #state {
                 type Params = #params;
-                type Runner = #private::Handlers<Self>;
+                type Runner = #private::#runner<Self>;
                 const INPUTS: &'static [&'static str] = &[#(#inputs),*];
                 const OUTPUTS: &'static [&'static str] = &[#(#outputs),*];
                 const STATS: &'static [&'static str] = &[#(#stats),*];
@@ -76,11 +80,13 @@ impl Model {
         };
         let model = local("model", Span::call_site());
         let members = self.members().map(|(_, member)| member.declare());
+        let resume = self.cycle.as_ref().map(|_| quote!(#model.cycle();));
         quote! {
             fn declare() -> #private::Declaration {
                 use #private::Undocumented as _;
                 let mut #model = #private::Declaration::new(#name, #doc);
                 #(#members)*
+                #resume
                 #model
             }
         }
@@ -116,8 +122,9 @@ impl Model {
         let private = private();
         let hooks = [(quote!(#private::START), &self.start), (quote!(#private::END), &self.end)];
         let handlers = self.members().map(|(entry, member)| (entry, &member.handler)).chain(hooks);
-        let (entries, calls): (Vec<_>, Vec<_>) =
-            handlers.filter_map(|(entry, handler)| Some((entry, handler.as_ref()?.call()))).unzip();
+        let (entries, calls): (Vec<_>, Vec<_>) = handlers
+            .filter_map(|(entry, handler)| Some((entry, handler.as_ref()?.call(quote!()))))
+            .unzip();
         let [state, entry, payload, cx] =
             ["state", "entry", "payload", "cx"].map(|name| local(name, Span::call_site()));
         quote! {
@@ -199,7 +206,8 @@ impl Member {
 }
 
 impl Handler {
-    fn call(&self) -> TokenStream {
+    /// `wait` follows the call: `.await`, or nothing.
+    pub fn call(&self, wait: TokenStream) -> TokenStream {
         let Self { function, value, context, result } = self;
         let state = local("state", function.span());
         let value = value.iter().map(|ty| {
@@ -211,7 +219,7 @@ impl Handler {
         let finish =
             quote_spanned!(*result=> ::parsimony_api::__private::Outcome::into_result(#outcome));
         quote!({
-            let #outcome = Self::#function(#state #(, #value)* #(, #context)*);
+            let #outcome = Self::#function(#state #(, #value)* #(, #context)*) #wait;
             #finish
         })
     }

@@ -11,6 +11,7 @@ pub enum Role {
     Output,
     Timer,
     Stat,
+    Cycle,
     Start,
     End,
     Setup,
@@ -18,11 +19,12 @@ pub enum Role {
 }
 
 /// Each role's attribute, and the form that errors show.
-const ROLES: [(Role, &str, &str); 8] = [
+const ROLES: [(Role, &str, &str); 9] = [
     (Role::Input, "input", "#[input] fn arrive(&mut self, job: Job, cx: &mut Context<Self>)"),
     (Role::Output, "output", "#[output] const OUT: Output<Job>;"),
     (Role::Timer, "timer", "#[timer] fn depart(&mut self, job: Job, cx: &mut Context<Self>)"),
     (Role::Stat, "stat", "#[stat] const SERVED: Counter;"),
+    (Role::Cycle, "cycle", "#[cycle] async fn cycle(&mut self, cx: &mut Context<Self>)"),
     (Role::Start, "start", "#[start] fn start(&mut self, cx: &mut Context<Self>)"),
     (Role::End, "end", "#[end] fn end(&mut self, cx: &mut Context<Self>)"),
     (
@@ -36,6 +38,7 @@ const ROLES: [(Role, &str, &str); 8] = [
 const ARITIES: [(&str, &str); 4] =
     [("one", "One"), ("optional", "AtMostOne"), ("at_least_one", "AtLeastOne"), ("many", "Any")];
 
+#[derive(Clone)]
 pub struct Marker {
     pub role: Role,
     pub span: Span,
@@ -45,6 +48,7 @@ pub struct Marker {
     pub arity: &'static str,
     pub priority: Option<Expr>,
     pub unit: Option<LitStr>,
+    pub level: Option<Expr>,
 }
 
 impl Marker {
@@ -62,7 +66,8 @@ impl Marker {
             return Ok(None);
         };
         let (span, arity) = (attribute.span(), if role == Role::Output { "One" } else { "Any" });
-        let mut marker = Self { role, span, form, name: None, arity, priority: None, unit: None };
+        let mut marker =
+            Self { role, span, form, name: None, arity, priority: None, unit: None, level: None };
         if !matches!(attribute.meta, Meta::Path(_)) {
             attribute.parse_args_with(|input: ParseStream<'_>| marker.options(input))?;
         }
@@ -77,7 +82,7 @@ impl Marker {
     fn options(&mut self, input: ParseStream<'_>) -> Result<()> {
         let allowed = match self.role {
             Role::Input | Role::Output => "`one`, `optional`, `at_least_one` or `many`",
-            Role::Timer => "`priority = …`",
+            Role::Timer | Role::Cycle => "`priority = …`",
             Role::Stat => "`unit = \"…\"`",
             _ => return Err(self.misuse(self.span, "this attribute takes no options")),
         };
@@ -101,7 +106,11 @@ impl Marker {
         let Ok(key) = input.parse::<Ident>() else { return Ok(false) };
         match (self.role, ARITIES.iter().find(|(word, _)| key == word)) {
             (Role::Input | Role::Output, Some((_, arity))) => self.arity = arity,
-            (Role::Timer, _) if key == "priority" => {
+            (Role::Input, _) if key == "level" => {
+                input.parse::<Token![=]>()?;
+                self.level = Some(input.parse()?);
+            }
+            (Role::Timer | Role::Cycle, _) if key == "priority" => {
                 input.parse::<Token![=]>()?;
                 self.priority = Some(input.parse()?);
             }

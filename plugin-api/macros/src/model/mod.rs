@@ -1,5 +1,6 @@
 //! `#[model]`: reads the declarations in an `impl` block, and implements `Model` from them.
 
+mod cycle;
 mod generate;
 mod marker;
 mod read;
@@ -27,6 +28,7 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> Result<TokenStream> 
         return Err(Error::new(block.impl_token.span, message));
     }
     model.read(&mut block)?;
+    model.check_style()?;
     Ok(model.generate(&block))
 }
 
@@ -38,6 +40,7 @@ struct Model {
     outputs: Vec<Member>,
     timers: Vec<Member>,
     stats: Vec<Member>,
+    cycle: Option<(Handler, Marker)>,
     start: Option<Handler>,
     end: Option<Handler>,
     setup: Option<Ident>,

@@ -57,10 +57,11 @@ impl Model {
     fn constant(&mut self, tokens: TokenStream) -> Result<()> {
         let Declared { mut attributes, visibility, constant, mut ty } = syn::parse2(tokens)?;
         let Some(marker) = Marker::take(&mut attributes)? else {
-            let message = "a constant without a value needs `#[output]` or `#[stat]`";
+            let message = "a constant without a value needs `#[input]`, `#[output]` or `#[stat]`";
             return Err(Error::new(constant.span(), message));
         };
         let (types, arguments, problem): (&[&str], _, _) = match marker.role {
+            Role::Input => (&["Input"], 1, "expected `Input<…>`, or a function"),
             Role::Output => (&["Output"], 1, "expected `Output<…>`"),
             Role::Stat => (
                 &["Counter", "Tally", "DurationTally", "Level"],
@@ -85,10 +86,16 @@ impl Model {
     }
 
     fn function(&mut self, function: &mut ImplItemFn) -> Result<()> {
+        if function.sig.asyncness.is_some() {
+            name_context_lifetime(function);
+        }
         let Some(marker) = Marker::take(&mut function.attrs)? else { return Ok(()) };
         let ident = &function.sig.ident;
         match marker.role {
             Role::Input | Role::Timer => self.add(handled(marker, function)?),
+            Role::Cycle => {
+                once(&mut self.cycle, (hook(&marker, function)?, marker.clone()), &marker)
+            }
             Role::Start => once(&mut self.start, hook(&marker, function)?, &marker),
             Role::End => once(&mut self.end, hook(&marker, function)?, &marker),
             Role::Setup | Role::New
@@ -166,8 +173,14 @@ fn hook(marker: &Marker, function: &mut ImplItemFn) -> Result<Handler> {
 
 fn handler(marker: &Marker, function: &mut ImplItemFn) -> Result<Handler> {
     let signature = &mut function.sig;
-    if let Some(keyword) = signature.asyncness {
-        return Err(marker.misuse(keyword.span, "it cannot be `async`"));
+    match (signature.asyncness, marker.role) {
+        (None, Role::Cycle) => {
+            return Err(marker.misuse(signature.fn_token.span, "it must be `async`"));
+        }
+        (Some(_), Role::Cycle) | (None, _) => {}
+        (Some(keyword), _) => {
+            return Err(marker.misuse(keyword.span, "only a `#[cycle]` can be `async`"));
+        }
     }
     if !signature.receiver().is_some_and(|it| matches!(it.kind, syn::ReceiverKind::Reference(..))) {
         return Err(marker.misuse(signature.ident.span(), "it must take `&mut self`"));
@@ -186,6 +199,19 @@ fn handler(marker: &Marker, function: &mut ImplItemFn) -> Result<Handler> {
         ReturnType::Default => signature.ident.span(),
     };
     Ok(Handler { function: signature.ident.clone(), value, context, result })
+}
+
+/// An `async fn` may not hide a lifetime, as `Context<Self>` does.
+fn name_context_lifetime(function: &mut ImplItemFn) {
+    for context in
+        function.sig.inputs.iter_mut().filter_map(argument_type).filter_map(context_segment)
+    {
+        if let PathArguments::AngleBracketed(given) = &mut context.arguments
+            && given.args.len() == 1
+        {
+            given.args.insert(0, parse_quote!('_));
+        }
+    }
 }
 
 fn argument_type(argument: &mut FnArg) -> Option<&mut Type> {

@@ -1,0 +1,11 @@
+//! The API as a model's author uses it.
+
+mod cycles;
+
+use parsimony_api::Result;
+
+/// The message of an error that must have happened.
+#[track_caller]
+fn failure<T>(outcome: Result<T>) -> String {
+    outcome.err().expect("it did not fail").message().into()
+}
