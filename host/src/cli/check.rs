@@ -9,7 +9,7 @@ use super::tuning::{EngineName, Split};
 use super::{Result, console};
 use crate::engine::{Engine, Spread};
 use crate::output::text::{count, counted, inert};
-use crate::output::{Align, Grid, json};
+use crate::output::{Align, Grid, dot, json};
 use crate::topology::{Cut, Graph, Placement, ProcessId};
 
 /// The table lists so many partitions, and so many processes of each.
@@ -21,6 +21,9 @@ pub struct Args {
     /// Print JSON instead of text
     #[arg(long)]
     json: bool,
+    /// Print the topology in the DOT language of Graphviz
+    #[arg(long, conflicts_with = "json")]
+    dot: bool,
     #[command(flatten)]
     topology: TopologyArgs,
     #[command(flatten)]
@@ -32,6 +35,9 @@ pub struct Args {
 pub fn execute(args: &Args) -> Result {
     let graph = args.topology.load()?;
     let engine = args.engine.engine(&graph)?;
+    if args.dot {
+        return console::print(|out| dot::write(out, &graph));
+    }
     let placement = place(&graph, engine, &args.split);
     let mut members = vec![Vec::new(); placement.partitions];
     graph.ids().for_each(|process| members[placement.home(process).index()].push(process));

@@ -1,5 +1,6 @@
 //! `parsimony compare`.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use super::args::TopologyArgs;
@@ -7,7 +8,8 @@ use super::monitor::{Logs, Monitor};
 use super::tuning::Tuning;
 use super::{Error, Result, console, signals, values};
 use crate::engine::{self, ENGINES, Engine, Stop};
-use crate::output::{Attempt, Comparison, Run};
+use crate::output::file::Claims;
+use crate::output::{Attempt, Comparison, Run, report};
 use crate::topology::Graph;
 
 #[derive(clap::Args)]
@@ -19,6 +21,9 @@ pub struct Args {
     /// Print every run's results as JSON instead of a table
     #[arg(long)]
     json: bool,
+    /// Write an HTML page of the engines side by side to this file
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     topology: TopologyArgs,
     #[command(flatten)]
@@ -28,11 +33,19 @@ pub struct Args {
 pub fn execute(args: &Args) -> Result {
     let started = Instant::now();
     let graph = args.topology.load()?;
+    let mut claims = Claims::new(&graph);
+    if args.json {
+        claims.claim("--json", "-".as_ref())?;
+    }
+    let page = args.report.as_ref().map(|path| claims.claim("--report", path)).transpose()?;
     let comparison = compare(args, &graph, started)?;
     if args.json {
         console::print_json(&comparison)?;
-    } else {
+    } else if !claims.has_stdout() {
         console::print(|out| comparison.write(out))?;
+    }
+    if let Some(page) = page {
+        page.write(|out| report::write_comparison(out, &graph, &comparison))?;
     }
     match comparison.fault() {
         Some(fault) => Err(Error::Failed(fault)),

@@ -12,8 +12,10 @@ mod monitor;
 mod outputs;
 mod plugins;
 mod progress;
+mod recording;
 mod run;
 mod signals;
+mod sweep;
 mod tuning;
 mod values;
 mod verify;
@@ -43,6 +45,8 @@ enum Command {
     Check(check::Args),
     /// Run a topology on several engines, and fail if their results differ
     Compare(compare::Args),
+    /// Run every combination of some values many times, and give confidence intervals
+    Sweep(sweep::Args),
     /// Run every event twice, to find models that depend on something outside their state
     Verify(verify::Args),
     /// List the engines, and when to choose each
@@ -61,6 +65,7 @@ impl Command {
             Self::Run(args) => run::execute(&args),
             Self::Check(args) => check::execute(&args),
             Self::Compare(args) => compare::execute(&args),
+            Self::Sweep(args) => sweep::execute(&args),
             Self::Verify(args) => verify::execute(&args),
             Self::Engines(args) => engines::execute(&args),
             Self::Plugins(args) => plugins::execute(&args),

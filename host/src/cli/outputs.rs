@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use super::Result;
 use super::monitor::{Sink, Sinks};
+use super::recording::RecordingArgs;
 use crate::engine::Options;
+use crate::kernel::Snapshot;
 use crate::output::file::{Claims, OutputFile};
 use crate::output::{Run, csv};
 use crate::topology::Graph;
@@ -19,14 +21,18 @@ pub struct OutputArgs {
     /// Write the statistics to this file as CSV; `-` is standard output
     #[arg(long, value_name = "FILE")]
     pub csv: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub recording: RecordingArgs,
 }
 
 impl OutputArgs {
     /// Claims every output file, and makes `options` ask for what the sinks need.
     pub fn sinks<'g>(
         &self,
-        _graph: &'g Graph,
-        _options: &mut Options,
+        graph: &'g Graph,
+        resume: Option<&Snapshot>,
+        options: &mut Options,
         claims: &mut Claims,
     ) -> Result<Sinks<'g>> {
         let mut sinks = Sinks::new();
@@ -36,6 +42,7 @@ impl OutputArgs {
         if let Some(path) = &self.csv {
             sinks.push(Box::new(CsvSink(claims.claim("--csv", path)?)));
         }
+        sinks.extend(self.recording.sinks(graph, resume, &mut options.capture, claims)?);
         Ok(sinks)
     }
 }

@@ -40,7 +40,7 @@ pub fn simulate(
 ) -> Result {
     let (engine, mut options) = engine.choose(graph)?;
     let mut claims = Claims::new(graph);
-    let mut sinks = output.sinks(graph, &mut options, &mut claims)?;
+    let mut sinks = output.sinks(graph, resume.as_ref(), &mut options, &mut claims)?;
     let outcome = match Monitor::new(graph, engine, &mut sinks, Logs::Shown).run(&options, resume) {
         Ok(outcome) => outcome,
         Err(error) => {

@@ -64,7 +64,7 @@ fn result<'a>(run: &'a Run) -> ResultObject<'a> {
     }
 }
 
-fn how(run: &Run) -> Value {
+pub(super) fn how(run: &Run) -> Value {
     let outcome = &run.outcome;
     let mut how = json!({
         "engine": run.engine.name,
@@ -123,7 +123,7 @@ impl Serialize for ByName<'_> {
     }
 }
 
-struct FiguresOf<'a>(Row<'a>);
+pub(super) struct FiguresOf<'a>(pub Row<'a>);
 
 impl Serialize for FiguresOf<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

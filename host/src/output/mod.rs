@@ -2,14 +2,19 @@
 
 mod comparison;
 pub mod csv;
+pub mod dot;
 pub mod file;
 mod grid;
 pub mod json;
+mod names;
+pub mod report;
 mod row;
 mod run;
 mod summary;
+pub mod sweep;
 pub mod table;
 pub mod text;
+pub mod trace;
 
 pub use comparison::{Attempt, Comparison};
 pub use grid::{Align, Grid};

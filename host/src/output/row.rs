@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use parsimony_abi::manifest::{StatInfo, StatKind};
 use serde::Serialize;
 
+use super::names::stat_name;
 use crate::kernel::stats::{Figures, Measure};
 use crate::topology::Graph;
 
@@ -59,10 +60,7 @@ pub struct Row<'a> {
 impl<'a> Row<'a> {
     pub fn new(graph: &'a Graph, measure: &Measure) -> Self {
         let info = &graph.model(measure.process).info.stats[usize::from(measure.stat)];
-        let stat = match &measure.label {
-            Some(label) => format!("{}[{label}]", info.name).into(),
-            None => info.name.as_str().into(),
-        };
+        let stat = stat_name(graph, measure.process, measure.stat, measure.label.as_deref());
         let (kind, unit) = Kind::of(info);
         let (process, unit) = (graph.name(measure.process).into(), unit.map(Cow::from));
         let blank = Self { process, stat, kind, unit, ..Self::default() };

@@ -31,6 +31,10 @@ impl Level {
         Self { start, value: 0.0, since: start, area: 0.0, min, max }
     }
 
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
     #[inline]
     pub(super) fn set(&mut self, now: Time, value: f64) {
         if now > self.since {

@@ -1,0 +1,159 @@
+//! The options that record a run as it goes: traces, levels over time, and the report.
+
+mod records;
+mod sinks;
+
+use std::path::PathBuf;
+
+use sinks::{ReportSink, TraceSink};
+
+use super::monitor::Sinks;
+use super::{Error, Result, values};
+use crate::kernel::{Capture, Detail, Snapshot};
+use crate::output::file::Claims;
+use crate::output::report::RunReport;
+use crate::output::trace::{self, Format, Levels, Lines, Perfetto};
+use crate::topology::{Graph, Time};
+
+#[derive(clap::Args, Clone, Default)]
+#[command(next_help_heading = "Traces and reports")]
+#[command(group(clap::ArgGroup::new("traces").multiple(true)))]
+pub struct RecordingArgs {
+    /// Write an animated HTML page to this file
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+
+    /// Begin the report's animation at this time
+    #[arg(long, value_name = "T", requires = "report", allow_hyphen_values = true)]
+    report_from: Option<String>,
+
+    /// Write the committed events to this file as JSON Lines
+    #[arg(long, value_name = "FILE", group = "traces")]
+    trace: Option<PathBuf>,
+
+    /// Write events, states and levels to this file in the trace-event format of Perfetto
+    #[arg(long, value_name = "FILE", group = "traces")]
+    perfetto: Option<PathBuf>,
+
+    /// Write the levels over time to this file as CSV
+    #[arg(long, value_name = "FILE", group = "traces")]
+    levels: Option<PathBuf>,
+
+    /// Sample the levels at this interval [default: write every change]
+    #[arg(long, value_name = "T", requires = "levels", allow_hyphen_values = true)]
+    levels_every: Option<String>,
+
+    /// Trace only this process, array or module, where * is any text; may be repeated
+    #[arg(long, value_name = "NAME", requires = "traces")]
+    trace_process: Vec<String>,
+
+    /// Trace from this time on
+    #[arg(long, value_name = "T", requires = "traces", allow_hyphen_values = true)]
+    trace_from: Option<String>,
+
+    /// Trace up to this time, which is excluded
+    #[arg(long, value_name = "T", requires = "traces", allow_hyphen_values = true)]
+    trace_until: Option<String>,
+}
+
+impl RecordingArgs {
+    /// Claims the files, and adds to `capture` what they need.
+    pub fn sinks<'g>(
+        &self,
+        graph: &'g Graph,
+        resume: Option<&Snapshot>,
+        capture: &mut Capture,
+        claims: &mut Claims,
+    ) -> Result<Sinks<'g>> {
+        let start = resume.map_or(Time::ZERO, |snapshot| snapshot.time);
+        let mut sinks = Sinks::new();
+        for (option, path, format, needs) in self.traces(graph, start)? {
+            let until = needs.detail.as_ref().map_or(Time::ZERO, |detail| detail.until);
+            records::include(capture, needs);
+            sinks.push(Box::new(TraceSink::new(&claims.claim(option, path)?, format, until)?));
+        }
+        if let Some(path) = &self.report {
+            let from = start_of("--report-from", self.report_from.as_deref(), graph)?;
+            let report = RunReport::new(graph, start, from);
+            records::include(capture, report.capture());
+            sinks.push(Box::new(ReportSink { file: claims.claim("--report", path)?, report }));
+        }
+        let resumed = resume.filter(|_| capture.levels).into_iter();
+        for record in resumed.flat_map(records::levels_of) {
+            sinks.iter_mut().try_for_each(|sink| sink.record(&record))?;
+        }
+        Ok(sinks)
+    }
+
+    fn traces<'g>(&self, graph: &'g Graph, start: Time) -> Result<Vec<Trace<'_, 'g>>> {
+        let scope = self.scope(graph, start)?;
+        let needs = |detail: bool, levels| Capture {
+            detail: detail.then(|| scope.clone()),
+            levels,
+            histograms: false,
+        };
+        let mut traces = Vec::<Trace>::new();
+        if let Some(path) = &self.trace {
+            traces.push((
+                "--trace",
+                path,
+                Box::new(Lines { graph, scope: scope.clone() }),
+                needs(true, false),
+            ));
+        }
+        if let Some(path) = &self.perfetto {
+            traces.push((
+                "--perfetto",
+                path,
+                Box::new(Perfetto::new(graph, scope.clone())),
+                needs(true, true),
+            ));
+        }
+        if let Some(path) = &self.levels {
+            let interval = self
+                .levels_every
+                .as_ref()
+                .map(|it| values::positive_duration("--levels-every", it, graph));
+            let levels = Levels::new(graph, scope.clone(), interval.transpose()?);
+            levels.check_samples(graph.settings.end.unwrap_or(start)).map_err(Error::usage)?;
+            traces.push(("--levels", path, Box::new(levels), needs(false, true)));
+        }
+        Ok(traces)
+    }
+
+    fn scope(&self, graph: &Graph, start: Time) -> Result<Detail> {
+        let from = start_of("--trace-from", self.trace_from.as_deref(), graph)?;
+        let until = self
+            .trace_until
+            .as_ref()
+            .map(|it| values::positive_duration("--trace-until", it, graph));
+        let until = until.transpose()?.map_or(Time::NEVER, |ticks| Time(ticks.0));
+        if until <= from {
+            return Err(Error::usage("--trace-until must be later than --trace-from"));
+        }
+        let patterns = Some(&self.trace_process).filter(|patterns| !patterns.is_empty());
+        let processes = patterns.map(|patterns| trace::choose(graph, patterns)).transpose();
+        let processes = processes.map_err(|pattern| {
+            let nearest = values::suggestion(pattern, graph.ids().map(|id| graph.name(id)));
+            Error::Usage(format!("--trace-process: no process matches `{pattern}`{nearest}"))
+        })?;
+        Ok(Detail { processes, from: from.max(start), until })
+    }
+}
+
+/// An option, the file that it names, how that is written, and the records that this takes.
+type Trace<'a, 'g> = (&'static str, &'a PathBuf, Box<dyn Format + 'g>, Capture);
+
+/// The time of an option that says where something begins.
+fn start_of(option: &str, text: Option<&str>, graph: &Graph) -> Result<Time> {
+    let Some(text) = text else { return Ok(Time::ZERO) };
+    let clock = graph.settings.clock;
+    let time = Time(clock.ticks(text).map_err(|error| Error::Usage(format!("{option}: {error}")))?);
+    match graph.settings.end.filter(|&end| time >= end) {
+        Some(end) => Err(Error::Usage(format!(
+            "{option} must be before the end time, {}",
+            clock.display(end.0)
+        ))),
+        None => Ok(time),
+    }
+}

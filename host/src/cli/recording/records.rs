@@ -1,0 +1,27 @@
+//! The records that a run must make for its sinks, and those that a resumed run cannot.
+
+use crate::kernel::stats::Stat;
+use crate::kernel::{Capture, Detail, Key, Record, Snapshot, What};
+
+/// Widens `capture` to hold `more`. Each sink picks its own records out of the whole.
+pub fn include(capture: &mut Capture, more: Capture) {
+    capture.levels |= more.levels;
+    capture.histograms |= more.histograms;
+    capture.detail = capture.detail.take().into_iter().chain(more.detail).reduce(|a, b| {
+        let both = a.processes.zip(b.processes);
+        let processes = both.map(|(a, b)| a.iter().zip(b).map(|(a, b)| a | b).collect());
+        Detail { processes, from: a.from.min(b.from), until: a.until.max(b.until) }
+    });
+}
+
+/// A record for the value of each level in a snapshot.
+pub fn levels_of(snapshot: &Snapshot) -> impl Iterator<Item = Record> {
+    snapshot.processes.iter().flat_map(|saved| {
+        let key = Key { time: snapshot.time, ..Key::of_start(saved.process) };
+        saved.stats.iter().filter_map(move |it| {
+            let Stat::Level(level) = &it.value else { return None };
+            let what = What::Level { stat: it.stat, label: it.label.clone(), value: level.value() };
+            Some(Record { key, process: saved.process, what })
+        })
+    })
+}

@@ -1,0 +1,84 @@
+//! The topology at each point of a sweep, read and checked before anything runs.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::cli::args::TopologyArgs;
+use crate::cli::{Error, Result};
+use crate::output::sweep::{self, Plan, RunId};
+use crate::plugin::{self, Finder, Plugin, Resolver};
+use crate::topology::{self, Graph, Overrides, Sources};
+
+/// It holds all files and plugins, so that editing them during the sweep changes nothing.
+pub struct Points<'a> {
+    pub plan: &'a Plan,
+    /// With the files of all points, and the overrides that they share.
+    pub sources: Sources,
+    points: Vec<Point>,
+}
+
+struct Point {
+    seed: u64,
+    plugins: Vec<Arc<Plugin>>,
+}
+
+impl<'a> Points<'a> {
+    pub fn load(args: &TopologyArgs, plan: &'a Plan) -> Result<Self> {
+        let mut plugins = Remembered { finder: args.plugins.finder()?, found: BTreeMap::new() };
+        let main = args.file.to_string_lossy().into_owned();
+        let sources = Sources { main, files: BTreeMap::new(), overrides: args.overrides() };
+        let mut all = Self { plan, sources, points: Vec::new() };
+        for point in 0..plan.points {
+            let mut graph = topology::load(&args.file, all.overrides(point), &mut plugins)?;
+            args.plugins.check_used(&graph)?;
+            all.sources.files.append(&mut graph.sources.files);
+            all.points.push(Point { seed: graph.settings.seed, plugins: graph.plugins });
+        }
+        Ok(all)
+    }
+
+    pub fn seed(&self, run: RunId) -> u64 {
+        sweep::seed(self.points[run.point].seed, run.replication)
+    }
+
+    pub fn graph(&self, run: RunId) -> Result<Graph> {
+        let overrides = Overrides { seed: Some(self.seed(run)), ..self.overrides(run.point) };
+        let sources = Sources { overrides, ..self.sources.clone() };
+        Ok(topology::rebuild(&sources, &mut self.points[run.point].plugins.clone())?)
+    }
+
+    /// A hash of all that a run's result depends on. The number of replications is not in it.
+    pub fn fingerprint(&self) -> Result<blake3::Hash> {
+        let axes: Vec<_> = self.plan.axes.iter().map(|axis| (&axis.key, &axis.values)).collect();
+        let plugins = self.points.iter().flat_map(|point| &point.plugins);
+        let plugins: Vec<_> = plugins.map(|plugin| &plugin.hash).collect();
+        let all = (env!("CARGO_PKG_VERSION"), &self.sources, axes, plugins);
+        Ok(postcard::to_io(&all, blake3::Hasher::new()).map_err(Error::failed)?.finalize())
+    }
+
+    fn overrides(&self, point: usize) -> Overrides {
+        let mut overrides = self.sources.overrides.clone();
+        overrides.set.extend(self.plan.settings(point));
+        overrides
+    }
+}
+
+/// Looks each requirement up once, so that all points get the same build of a plugin.
+struct Remembered {
+    finder: Finder,
+    found: BTreeMap<(String, Option<String>), Arc<Plugin>>,
+}
+
+impl Resolver for Remembered {
+    fn resolve(
+        &mut self,
+        name: &str,
+        wanted: Option<&semver::VersionReq>,
+    ) -> std::result::Result<Arc<Plugin>, plugin::Error> {
+        let key = (name.to_owned(), wanted.map(ToString::to_string));
+        if !self.found.contains_key(&key) {
+            self.found.insert(key.clone(), self.finder.resolve(name, wanted)?);
+        }
+        Ok(self.found[&key].clone())
+    }
+}

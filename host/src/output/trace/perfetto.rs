@@ -1,0 +1,151 @@
+//! The JSON trace-event format, which Perfetto opens. Each process has a track of events, joined by
+//! arrows for messages, a track of states, and a counter for each level.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::{FORMAT, Format, payload_json};
+use crate::engine::Stop;
+use crate::kernel::{Detail, Entry, Key, Record, What};
+use crate::output::names::{entry_name, stat_name};
+use crate::topology::{Graph, ProcessId, Time};
+
+pub struct Perfetto<'a> {
+    graph: &'a Graph,
+    scope: Detail,
+    /// By process.
+    tracks: Vec<Tracks>,
+    /// The event or hook that the latest slice stands for.
+    current: Option<Key>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Tracks {
+    Unnamed,
+    Named,
+    /// The slice of a state is open.
+    InState,
+}
+
+/// Viewers expect a thread's number to be unique in the whole file.
+#[derive(Clone, Copy)]
+enum Thread {
+    Events = 1,
+    State = 2,
+}
+
+impl<'a> Perfetto<'a> {
+    pub fn new(graph: &'a Graph, scope: Detail) -> Self {
+        Self { graph, scope, tracks: vec![Tracks::Unnamed; graph.processes.len()], current: None }
+    }
+
+    fn emit(
+        &self,
+        out: &mut dyn Write,
+        (process, time): (ProcessId, Time),
+        thread: Thread,
+        mut item: Value,
+    ) -> io::Result<()> {
+        let base = 2 * u64::from(process.0);
+        item["pid"] = json!(base + Thread::Events as u64);
+        item["tid"] = json!(base + thread as u64);
+        item["ts"] = json!(time.0 as f64 * self.graph.settings.clock.tick as f64 / 1e6);
+        write!(out, ",\n{item}")
+    }
+
+    fn name_tracks(&mut self, out: &mut dyn Write, process: ProcessId) -> io::Result<()> {
+        self.tracks[process.index()] = Tracks::Named;
+        let names = [
+            (Thread::Events, "process_name", self.graph.name(process)),
+            (Thread::Events, "thread_name", "events"),
+            (Thread::State, "thread_name", "state"),
+        ];
+        names.into_iter().try_for_each(|(thread, what, name)| {
+            let item = json!({"ph": "M", "name": what, "args": {"name": name}});
+            self.emit(out, (process, Time::ZERO), thread, item)
+        })
+    }
+
+    fn slice(
+        &mut self,
+        out: &mut dyn Write,
+        record: &Record,
+        entry: Entry,
+        args: Value,
+    ) -> io::Result<()> {
+        self.current = Some(record.key);
+        let name = entry_name(self.graph, record.process, entry);
+        let item = json!({"ph": "X", "dur": 0, "cat": "event", "name": name, "args": args});
+        self.emit(out, (record.process, record.key.time), Thread::Events, item)
+    }
+
+    fn end_state(&mut self, out: &mut dyn Write, at: (ProcessId, Time)) -> io::Result<()> {
+        match self.tracks[at.0.index()] {
+            Tracks::InState => self.emit(out, at, Thread::State, json!({"ph": "E"})),
+            Tracks::Unnamed | Tracks::Named => Ok(()),
+        }
+    }
+}
+
+impl Format for Perfetto<'_> {
+    fn begin(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        let header = json!({"ph": "M", "name": "parsimony", "pid": 0, "tid": 0, "args": {}});
+        write!(out, "{{\"format\":{FORMAT},\"displayTimeUnit\":\"ns\",\"traceEvents\":[\n{header}")
+    }
+
+    fn record(&mut self, out: &mut dyn Write, record: &Record) -> io::Result<()> {
+        let &Record { key, process, ref what } = record;
+        if !self.scope.covers(process, key.time) {
+            return Ok(());
+        }
+        let (graph, at) = (self.graph, (process, key.time));
+        if self.tracks[process.index()] == Tracks::Unnamed {
+            self.name_tracks(out, process)?;
+        }
+        match *what {
+            What::Event { entry, ref payload, .. } => {
+                let payload = payload_json(graph, process, entry, payload);
+                let args = json!({"sender": graph.name(key.sender), "payload": payload.get()});
+                self.slice(out, record, entry, args)?;
+                if entry.is_timer() {
+                    return Ok(());
+                }
+                self.emit(out, at, Thread::Events, flow("f", key.sender, key.serial))
+            }
+            What::Sent { serial, .. } => {
+                // An arrow starts at a slice, and a start hook has made none.
+                if self.current != Some(key) {
+                    self.slice(out, record, Entry::START, json!({}))?;
+                }
+                self.emit(out, at, Thread::Events, flow("s", process, serial))
+            }
+            What::Log(ref text) | What::Trace(ref text) => {
+                let item = json!({"ph": "i", "s": "t", "cat": "line", "name": text});
+                self.emit(out, at, Thread::Events, item)
+            }
+            What::State(ref state) => {
+                self.end_state(out, at)?;
+                self.tracks[process.index()] = Tracks::InState;
+                self.emit(out, at, Thread::State, json!({"ph": "B", "cat": "state", "name": state}))
+            }
+            What::Level { stat, ref label, value } => {
+                let name = stat_name(graph, process, stat, label.as_deref());
+                let item = json!({"ph": "C", "name": name, "args": {"value": value}});
+                self.emit(out, at, Thread::Events, item)
+            }
+        }
+    }
+
+    fn end(&mut self, out: &mut dyn Write, time: Time, _: Option<Stop>) -> io::Result<()> {
+        let time = time.min(self.scope.until);
+        self.graph.ids().try_for_each(|process| self.end_state(out, (process, time)))?;
+        out.write_all(b"\n]}\n")
+    }
+}
+
+/// One end of a message's arrow.
+fn flow(phase: &str, sender: ProcessId, serial: u64) -> Value {
+    let id = format!("{:#x}", (u64::from(sender.0) << 36) ^ serial);
+    json!({"ph": phase, "bp": "e", "cat": "message", "name": "message", "id": id})
+}
