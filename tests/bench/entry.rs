@@ -1,0 +1,84 @@
+//! One line of a workload's table: a command, and what is expected of it.
+
+/// The entries that all others are measured against.
+pub const YARDSTICK: &str = "yardstick";
+pub const SEQUENTIAL: &str = "sequential";
+
+#[derive(Clone)]
+pub struct Entry {
+    pub name: String,
+    /// The program and its arguments.
+    pub command: Vec<String>,
+    pub report: Report,
+    /// Entries of a workload with the same variant simulate the same thing.
+    pub variant: &'static str,
+    pub goals: Vec<Goal>,
+}
+
+/// What a command prints.
+#[derive(Clone, Copy)]
+pub enum Report {
+    Parsimony(Unit),
+    /// `{"events": N, "run_seconds": S}`, or the same with `jobs`.
+    Plain,
+    Ross,
+}
+
+#[derive(Clone, Copy)]
+pub enum Unit {
+    Events,
+    /// What the process `sink` receives.
+    Jobs,
+}
+
+#[derive(Clone)]
+pub enum Goal {
+    Finishes,
+    /// At least this many times the speed of the named entry.
+    Speed(f64, String),
+    /// At most this many MiB.
+    Memory(f64),
+    /// At most this many times the memory of the named entry.
+    MemoryOf(f64, String),
+    /// At most this many seconds.
+    Setup(f64),
+    /// At most this many times the set-up time of the named entry.
+    SetupOf(f64, String),
+}
+
+impl Entry {
+    pub fn new(name: &str, command: Vec<String>, report: Report) -> Self {
+        Self { name: name.into(), command, report, variant: "", goals: Vec::new() }
+    }
+
+    /// Adds arguments, which are split at spaces.
+    pub fn args(mut self, args: &str) -> Self {
+        self.command.extend(args.split_whitespace().map(String::from));
+        self
+    }
+
+    pub fn goals(mut self, goals: impl IntoIterator<Item = Goal>) -> Self {
+        self.goals.extend(goals);
+        self
+    }
+
+    /// Adds to the name, after a comma.
+    pub fn noted(self, note: &str) -> Self {
+        Self { name: format!("{}, {note}", self.name), ..self }
+    }
+
+    pub fn variant(self, variant: &'static str) -> Self {
+        Self { variant, ..self.noted(variant) }
+    }
+
+    /// The names of the entries that its line of the table draws on.
+    pub fn needs(&self) -> impl Iterator<Item = &str> {
+        let others = self.goals.iter().filter_map(|goal| match goal {
+            Goal::Speed(_, other) | Goal::MemoryOf(_, other) | Goal::SetupOf(_, other) => {
+                Some(other.as_str())
+            }
+            Goal::Finishes | Goal::Memory(_) | Goal::Setup(_) => None,
+        });
+        others.chain([YARDSTICK, SEQUENTIAL, &self.name])
+    }
+}

@@ -1,0 +1,223 @@
+//! What is measured, and the goals.
+
+use crate::entry::{Entry, Goal, Report, SEQUENTIAL, Unit, YARDSTICK};
+use crate::{Options, Result, measure, peers};
+
+pub struct Workload {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub entries: fn(&Options) -> Result<Vec<Entry>>,
+}
+
+const fn workload(
+    name: &'static str,
+    about: &'static str,
+    entries: fn(&Options) -> Result<Vec<Entry>>,
+) -> Workload {
+    Workload { name, about, entries }
+}
+
+#[rustfmt::skip]
+pub const WORKLOADS: [Workload; 14] = [
+    workload("small", "PHOLD, 1,024 processes with 16 events each, lookahead 1 s",
+        |options| Ok(classic(SMALL, [1.0, 1.6, 1.1, 0.8, 0.8], options))),
+    workload("tight", "small with a lookahead of 10 ms",
+        |options| Ok(classic(TIGHT, [1.0, 1.2, 1.1, 0.6, 0.6], options))),
+    workload("zero", "PHOLD, 1,024 processes with one event each, no lookahead", zero),
+    workload("large", "PHOLD, 131,072 processes with 8 events each, lookahead 1 s", large),
+    workload("work", "small with about 5 µs of work an event", work),
+    workload("state", "small with 4 KiB of state a process",
+        |options| Ok(SMALL.run(options).args("--set state_bytes=4096").on_threads())),
+    workload("ties", "small with all events at whole seconds", ties),
+    workload("hot-spot", "small with a fifth of the events at one process",
+        |options| Ok(Run::new("tests/bench/hot-spot.toml", 1250.0, options).on_threads())),
+    workload("mm1", "an M/M/1 queue, counted in jobs", mm1),
+    workload("central-server", "a closed network with no delays",
+        |options| Ok(Run::new("configs/central-server.toml", DAY, options).on_threads())),
+    workload("campus", "a packet network",
+        |options| Ok(Run::new("configs/campus.toml", CAMPUS_END, options).on_threads())),
+    workload("crowded", "small on eight threads against two", crowded),
+    workload("set-up", "PHOLD, a million processes with one event each", setup),
+    workload("growth", "small for ten times as long, and with ten times the processes", growth),
+];
+
+const DAY: f64 = 86_400.0;
+const CAMPUS_END: f64 = 60.0;
+const PROTOCOLS: [&str; 4] = ["cmb", "win", "tw", "mtw"];
+/// In place of a goal in yardsticks.
+const FINISHES: f64 = 0.0;
+
+/// The variables of configs/phold.toml, with times in seconds.
+#[derive(Clone, Copy)]
+pub struct Phold {
+    pub n: u32,
+    pub events: u32,
+    pub lookahead: f64,
+    pub end: f64,
+}
+
+const SMALL: Phold = Phold { n: 1024, events: 16, lookahead: 1.0, end: 1250.0 };
+const TIGHT: Phold = Phold { lookahead: 0.01, end: 630.0, ..SMALL };
+const ZERO: Phold = Phold { events: 1, lookahead: 0.0, end: 10_000.0, ..SMALL };
+const LARGE: Phold = Phold { n: 131_072, events: 8, lookahead: 1.0, end: 11.0 };
+
+impl Phold {
+    fn run(self, options: &Options) -> Run<'_> {
+        let Self { n, events, lookahead, end } = self;
+        let vars = format!("--set n={n} --set events={events} --set lookahead={lookahead}s");
+        Run::new("configs/phold.toml", end, options).args(&vars)
+    }
+}
+
+/// In whole milliseconds, which every simulator can represent.
+fn shortened(end: f64, options: &Options) -> f64 {
+    (end * 1000.0 / f64::from(options.shorten)).ceil() / 1000.0
+}
+
+/// A `parsimony run` that still lacks its engine.
+struct Run<'a> {
+    args: String,
+    unit: Unit,
+    options: &'a Options,
+}
+
+impl<'a> Run<'a> {
+    fn new(file: &str, end: f64, options: &'a Options) -> Self {
+        let args = format!("run {file} --json --end {}s", shortened(end, options));
+        Self { args, unit: Unit::Events, options }
+    }
+
+    fn args(self, more: &str) -> Self {
+        Self { args: format!("{} {more}", self.args), ..self }
+    }
+
+    fn entry(&self, engine: &str, program: Vec<String>) -> Entry {
+        let entry = Entry::new(engine, program, Report::Parsimony(self.unit));
+        entry.args(&self.args).args("--engine").args(engine)
+    }
+
+    fn on(&self, engine: &str) -> Entry {
+        self.entry(engine, vec![self.options.parsimony.display().to_string()])
+    }
+
+    fn threaded(&self, protocol: &str, threads: usize) -> Entry {
+        self.on(&format!("threaded-{protocol}")).args(&format!("--threads {threads}"))
+    }
+
+    fn local(&self, protocol: &str) -> Entry {
+        self.on(&format!("distributed-{protocol}")).args("--workers 2").noted("local")
+    }
+
+    fn mpi(&self, protocol: &str) -> Option<Entry> {
+        let launch = self.options.on_two_ranks(self.options.parsimony_mpi.as_ref()?);
+        Some(self.entry(&format!("distributed-{protocol}"), launch).noted("MPI"))
+    }
+
+    /// `sequential`, then each protocol on two threads.
+    fn on_threads(&self) -> Vec<Entry> {
+        let threaded = PROTOCOLS.map(|protocol| self.threaded(protocol, 2));
+        [self.on(SEQUENTIAL)].into_iter().chain(threaded).collect()
+    }
+}
+
+/// A workload that the yardstick and the peers run too. The goals are in yardsticks: sequential;
+/// conservative and optimistic on threads; the same on MPI.
+fn classic(phold: Phold, goals: [f64; 5], options: &Options) -> Vec<Entry> {
+    let goal = |index: usize| match goals[index] {
+        FINISHES => [Goal::Finishes],
+        times => [Goal::Speed(times, YARDSTICK.into())],
+    };
+    let (run, theirs) = (phold.run(options), Phold { end: shortened(phold.end, options), ..phold });
+    let mut entries = vec![peers::yardstick(&theirs), run.on(SEQUENTIAL).goals(goal(0))];
+    let kinds = PROTOCOLS.map(|protocol| (protocol, usize::from(protocol.ends_with("tw"))));
+    entries.extend(kinds.map(|(protocol, kind)| run.threaded(protocol, 2).goals(goal(1 + kind))));
+    for (protocol, kind) in kinds {
+        entries.extend(run.mpi(protocol).map(|entry| entry.goals(goal(3 + kind))));
+        entries.push(run.local(protocol));
+    }
+    entries.extend(peers::phold(&theirs, options));
+    entries
+}
+
+fn zero(options: &Options) -> Result<Vec<Entry>> {
+    let mut entries = classic(ZERO, [0.9, FINISHES, 0.8, FINISHES, 0.45], options);
+    let unbound = entries.iter_mut().filter(|entry| entry.name == "distributed-mtw, MPI");
+    unbound.for_each(|entry| entry.goals = vec![Goal::Finishes]);
+    Ok(entries)
+}
+
+fn large(options: &Options) -> Result<Vec<Entry>> {
+    let limited = |entry: Entry| match entry.name.as_str() {
+        SEQUENTIAL => entry.goals([Goal::Memory(200.0)]),
+        "threaded-tw" | "threaded-mtw" => entry.goals([Goal::Memory(350.0)]),
+        _ => entry,
+    };
+    Ok(classic(LARGE, [1.8, 3.0, 2.0, 1.7, 1.7], options).into_iter().map(limited).collect())
+}
+
+fn work(options: &Options) -> Result<Vec<Entry>> {
+    const TRIAL_ROUNDS: f64 = 4000.0;
+    let with = |rounds: f64, end| {
+        Phold { end, ..SMALL }.run(options).args(&format!("--set work={rounds}"))
+    };
+    let seconds_an_event = |rounds| -> Result<f64> {
+        let trial = with(rounds, 5.0 * f64::from(options.shorten)).on(SEQUENTIAL);
+        let speeds = (0..3).map(|_| Ok(measure::run(&trial, options.timeout())?.speed()));
+        Ok(1.0 / speeds.collect::<Result<Vec<_>>>()?.into_iter().fold(0.0, f64::max))
+    };
+    let a_round = (seconds_an_event(TRIAL_ROUNDS)? - seconds_an_event(0.0)?) / TRIAL_ROUNDS;
+    let rounds = (5e-6 / a_round).round();
+    eprintln!("5 µs are {rounds} rounds of work");
+    let mut entries = with(rounds, 60.0).on_threads();
+    entries[1..].iter_mut().for_each(|it| it.goals.push(Goal::Speed(1.85, SEQUENTIAL.into())));
+    Ok(entries)
+}
+
+fn ties(options: &Options) -> Result<Vec<Entry>> {
+    let run = Phold { end: SMALL.end / 2.0, ..SMALL }.run(options);
+    Ok(run.args("--set processes.node.params.hold=0s").on_threads())
+}
+
+fn mm1(options: &Options) -> Result<Vec<Entry>> {
+    let end = 50.0 * DAY;
+    let run = Run { unit: Unit::Jobs, ..Run::new("configs/mm1.toml", end, options) };
+    let run = run.args("--set simulation.warmup=0s");
+    let handlers = run.on(SEQUENTIAL).goals([Goal::Speed(1.0, peers::SYSTEMC.into())]);
+    let processes = run.on(SEQUENTIAL).args(PROCESS_STYLE).variant("process style");
+    Ok([vec![handlers, processes], peers::mm1(shortened(end, options), options)].concat())
+}
+
+const PROCESS_STYLE: &str = "--set processes.server.model=queueing.Server";
+
+fn crowded(options: &Options) -> Result<Vec<Entry>> {
+    let run = SMALL.run(options);
+    let pairs = PROTOCOLS.into_iter().flat_map(|protocol| {
+        let two = run.threaded(protocol, 2);
+        let goal = Goal::Speed(1.0 / 3.0, two.name.clone());
+        [two, run.threaded(protocol, 8).noted("8 threads").goals([goal])]
+    });
+    Ok(pairs.collect())
+}
+
+/// Linear growth is ten times; the goals here and in `growth` leave room for caches and noise.
+fn setup(options: &Options) -> Result<Vec<Entry>> {
+    let with = |n| Phold { n, events: 1, lookahead: 1.0, end: 1.0 }.run(options).on(SEQUENTIAL);
+    let tenth = with(100_000).variant("a tenth of the processes");
+    let goals = [Goal::Setup(2.0), Goal::SetupOf(15.0, tenth.name.clone())];
+    Ok(vec![tenth, with(1_000_000).goals(goals)])
+}
+
+fn growth(options: &Options) -> Result<Vec<Entry>> {
+    let base = Phold { end: SMALL.end / 2.0, ..SMALL };
+    let [plain, longer, wider] =
+        [base, Phold { end: base.end * 10.0, ..base }, Phold { n: base.n * 10, ..base }]
+            .map(|phold| phold.run(options).on_threads());
+    let triples = plain.into_iter().zip(longer).zip(wider).flat_map(|((plain, longer), wider)| {
+        let of = || plain.name.clone();
+        let flat = [Goal::Speed(0.9, of()), Goal::MemoryOf(1.2, of())];
+        let longer = longer.variant("10 × as long").goals(flat);
+        let wider = wider.variant("10 × the processes").goals([Goal::MemoryOf(10.0, of())]);
+        [plain, longer, wider]
+    });
+    Ok(triples.collect())
+}
