@@ -39,7 +39,7 @@ pub enum Checkpoints {
 
 impl Options {
     /// The most threads in a worker, and the most local workers.
-    pub const MOST_THREADS: usize = 4096;
+    pub const MOST_THREADS: usize = 1024;
     pub const MOST_WORKERS: usize = 256;
 
     /// An engine with its defaults.

@@ -78,6 +78,8 @@ pub enum EntryKind {
 impl Entry {
     pub const START: Self = Self(START);
     pub const END: Self = Self(END);
+    /// Marks an event that Time Warp has taken back, and the anti-message that asks for it.
+    pub const RETRACTED: Self = Self(FIRST_TIMER - 1);
 
     #[inline]
     pub fn is_timer(self) -> bool {

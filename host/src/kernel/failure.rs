@@ -22,4 +22,10 @@ pub enum Cause {
     ZeroDelayLoop,
     /// Under `verify`: the event did something else the second time.
     Irreproducible(String),
+    /// Cloning the process's state panicked.
+    Uncopied,
+    /// The process's state cannot be saved.
+    Unsaved(String),
+    /// Its saved state cannot be read.
+    Unfit(String),
 }

@@ -1,14 +1,34 @@
 //! Events and their order, the pending-event queue, running one event, statistics and the digest.
 
+mod cancelled;
 mod digest;
+mod effect;
 mod event;
+mod execute;
 mod failure;
+mod layout;
+mod ledger;
+mod lifecycle;
+mod outbox;
+mod partition;
+mod prefetch;
+pub mod queue;
 mod record;
 mod snapshot;
 pub mod stats;
+mod store;
 
 pub use digest::{Digest, ProcessDigest};
+pub use effect::{Effect, Journal, Rare};
 pub use event::{Entry, EntryKind, Event, Instant, Key, Payload};
+pub use execute::Occasion;
 pub use failure::{Cause, Failure};
+pub use layout::{Address, Layout, Local};
+pub use ledger::Ledger;
+pub use lifecycle::Share;
+pub use outbox::{Outbox, Parcel};
+pub use partition::{Partition, Process};
+pub use prefetch::prefetch;
 pub use record::{Capture, Detail, Record, What};
 pub use snapshot::{ProcessSnapshot, Snapshot};
+pub use store::{Slot, Store};

@@ -143,6 +143,7 @@ pub trait Names: Sync {
 }
 
 /// What a handler or a hook is called with; see [`Call`] for the fields.
+#[derive(Clone, Copy)]
 pub struct Invocation<'a> {
     pub process: u32,
     pub now: u64,

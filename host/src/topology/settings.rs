@@ -16,6 +16,8 @@ pub struct Settings {
     pub end: Option<Time>,
     pub warmup: Time,
     pub seed: u64,
+    /// An event deeper than this is in a zero-delay loop.
+    pub max_depth: u32,
     /// As written; whoever knows the engines checks it, with [`Settings::unknown_engine`].
     pub engine: Option<String>,
     engine_place: Option<Excerpt>,
@@ -23,7 +25,8 @@ pub struct Settings {
 
 impl Settings {
     pub(super) fn read(node: Option<&Node>, scope: Scope<'_>, files: &Files<'_>) -> Result<Self> {
-        const KEYS: [&str; 6] = ["end", "warmup", "seed", "engine", "resolution", "time_unit"];
+        const KEYS: [&str; 7] =
+            ["end", "warmup", "seed", "engine", "resolution", "time_unit", "max_depth"];
         let table = node.map(|node| node.record("[simulation]", &KEYS)).transpose()?;
         let keys = Keys { table, scope };
         let clock = Clock {
@@ -36,6 +39,9 @@ impl Settings {
             end: keys.read("end", time)?,
             warmup: keys.read("warmup", time)?.unwrap_or(Time::ZERO),
             seed: keys.read("seed", |seed| seed.whole_up_to(u64::MAX))?.unwrap_or(1),
+            max_depth: keys
+                .read("max_depth", |depth| depth.whole_up_to(4_000_000_000_u32))?
+                .unwrap_or(1_000_000),
             engine: keys.read("engine", |name| name.text().map(str::to_owned))?,
             engine_place: keys.get("engine").map(|node| files.excerpt(node.span)),
         })

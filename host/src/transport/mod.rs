@@ -1,6 +1,7 @@
 //! Moves messages between partitions. Every transport is reliable, and keeps the order of the
 //! messages from one partition to another.
 
+pub mod seeded;
 pub mod threads;
 pub mod workers;
 

@@ -6,7 +6,6 @@ mod level;
 mod tally;
 
 pub use level::{Level, LevelFigures};
-use parsimony_abi::call::Note;
 use parsimony_abi::manifest::StatKind;
 use parsimony_abi::units::Clock;
 use serde::{Deserialize, Serialize};
@@ -72,12 +71,13 @@ impl Stat {
         }
     }
 
+    /// `value` is as in the ABI's note.
     #[inline(always)]
-    pub fn apply(&mut self, note: &Note, now: Time) {
+    pub fn apply(&mut self, value: u64, now: Time) {
         match self {
-            Self::Counter(count) => *count = count.saturating_add(note.value),
-            Self::Tally(tally) => tally.record(f64::from_bits(note.value)),
-            Self::Level(level) => level.set(now, f64::from_bits(note.value)),
+            Self::Counter(count) => *count = count.saturating_add(value),
+            Self::Tally(tally) => tally.record(f64::from_bits(value)),
+            Self::Level(level) => level.set(now, f64::from_bits(value)),
         }
     }
 

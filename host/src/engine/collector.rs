@@ -1,0 +1,169 @@
+//! The first partition's other job: putting together what all partitions hand in, for the observer
+//! and for the outcome.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::time::Duration;
+
+use super::message::Report;
+use super::plan::Plan;
+use super::sync::{Alarm, Course, Ending, Phase, Summary};
+use super::{Error, Observer, ObserverError, Outcome, Progress, Results, explain};
+use crate::kernel::{Cause, Entry, Instant, Record, Snapshot};
+use crate::topology::PartitionId;
+
+const PROGRESS_PERIOD: Duration = Duration::from_millis(50);
+
+pub struct Collector<'p, 'o> {
+    plan: &'p Plan<'p>,
+    observer: &'o mut dyn Observer,
+    /// Each partition's records that an earlier one may still come before.
+    held: BTreeMap<PartitionId, VecDeque<Record>>,
+    snapshot: Option<Snapshot>,
+    reports: BTreeMap<PartitionId, Report>,
+    error: Option<ObserverError>,
+    /// When the first round and the last event were known to be done, and progress was last shown.
+    started: Option<Duration>,
+    stopped: Duration,
+    shown: Duration,
+    last: Option<(Summary, Option<Ending>)>,
+}
+
+impl<'p, 'o> Collector<'p, 'o> {
+    pub fn new(plan: &'p Plan<'p>, observer: &'o mut dyn Observer) -> Self {
+        Self {
+            plan,
+            observer,
+            held: BTreeMap::new(),
+            snapshot: None,
+            reports: BTreeMap::new(),
+            error: None,
+            started: None,
+            stopped: Duration::ZERO,
+            shown: Duration::ZERO,
+            last: None,
+        }
+    }
+
+    pub fn alarm(&self) -> Alarm {
+        match self.error {
+            Some(_) => Alarm::Abandoned,
+            None if self.observer.interrupted() => Alarm::Interrupted,
+            None => Alarm::None,
+        }
+    }
+
+    pub fn is_sated(&self) -> bool {
+        !self.observer.wants_detail()
+    }
+
+    pub fn hold(&mut self, from: PartitionId, records: Vec<Record>) {
+        self.held.entry(from).or_default().extend(records);
+    }
+
+    pub fn add_to_snapshot(&mut self, part: Snapshot) {
+        let Some(all) = &mut self.snapshot else {
+            self.snapshot = Some(part);
+            return;
+        };
+        all.last_event = all.last_event.max(part.last_event);
+        all.events += part.events;
+        all.processes.extend(part.processes);
+        all.pending.extend(part.pending);
+    }
+
+    pub fn file(&mut self, from: PartitionId, report: Report) {
+        self.reports.insert(from, report);
+    }
+
+    /// Acts on the verdict of a round that was cast in the phase `before`.
+    pub fn follow(&mut self, verdict: &Summary, before: Phase, course: &Course, now: Duration) {
+        self.started.get_or_insert(now);
+        if before == Phase::Running {
+            self.stopped = now;
+        }
+        let ended = matches!(before, Phase::Reporting(Some(_)));
+        self.release(verdict, if ended { Instant::NEVER } else { verdict.committed });
+        // The end hooks come after the snapshot, so their failure does not spoil it.
+        let sound = verdict.failure.as_ref().is_none_or(|failure| {
+            failure.entry == Entry::END && matches!(failure.cause, Cause::Model(_))
+        });
+        if (ended || matches!(before, Phase::Saving(_)))
+            && let Some(mut snapshot) = self.snapshot.take()
+            && sound
+        {
+            snapshot.processes.sort_by_key(|process| process.process);
+            snapshot.pending.sort_unstable_by_key(|event| event.key());
+            self.tell(|observer| observer.checkpoint(snapshot));
+        }
+        if now >= self.shown + PROGRESS_PERIOD {
+            self.shown = now;
+            let time = verdict.committed.min(course.limit()).time.min(verdict.earliest_stop);
+            self.observer.progress(Progress { time, events: verdict.events });
+        }
+        if let Phase::Done(ending) = course.phase {
+            self.last = Some((verdict.clone(), ending));
+        }
+    }
+
+    /// Gives the observer the records before an instant, but none after the first failure.
+    fn release(&mut self, verdict: &Summary, before: Instant) {
+        if self.held.is_empty() {
+            return;
+        }
+        let is_due = |record: &Record| {
+            record.key.instant() < before
+                && verdict.failure.as_ref().is_none_or(|failure| record.key <= failure.key)
+        };
+        let mut due = Vec::new();
+        self.held.retain(|_, records| {
+            due.extend(records.drain(..records.partition_point(is_due)));
+            !records.is_empty()
+        });
+        due.sort_by_key(|record| record.key);
+        self.tell(|observer| due.into_iter().try_for_each(|record| observer.record(record)));
+    }
+
+    fn tell(&mut self, call: impl FnOnce(&mut dyn Observer) -> Result<(), ObserverError>) {
+        if self.error.is_none() {
+            self.error = call(self.observer).err();
+        }
+    }
+
+    /// The outcome, once the node is done.
+    pub fn conclude(self) -> Result<Outcome, Error> {
+        let Self { plan, mut reports, .. } = self;
+        let (verdict, ending) = self.last.expect("a node that is done");
+        if let Some(error) = self.error {
+            return Err(Error::Observer(error));
+        }
+        let ending = match (ending, &verdict.failure, verdict.alarm) {
+            (None, _, Alarm::Memory(limit)) => {
+                return Err(explain::out_of_memory(plan.graph, limit, &verdict, reports.values()));
+            }
+            (_, Some(failure), _) => {
+                return Err(explain::failure(plan.graph, failure, reports.values()));
+            }
+            (ending, None, _) => ending.expect("a run ends unless it fails"),
+        };
+        let digests = plan.graph.ids().map(|process| {
+            let address = plan.layout.address(process);
+            reports[&address.partition].share.digests[address.local.index()]
+        });
+        let digest = digests.collect();
+        let mut shares = reports.values_mut().map(|it| std::mem::take(&mut it.share.measures));
+        let mut measures = shares.next().unwrap_or_default();
+        measures.extend(shares.flatten());
+        measures.sort_by_key(|measure| measure.process);
+        let Ending { stop, time, pending, .. } = ending;
+        let partitions = (0..plan.layout.partitions() as u32).map(PartitionId);
+        let setup = self.started.unwrap_or_default();
+        Ok(Outcome {
+            results: Results { stop, time, events: verdict.events, pending, digest, measures },
+            workers: 1,
+            threads: plan.layout.partitions(),
+            setup,
+            running: self.stopped - setup,
+            efforts: partitions.map(|id| reports.remove(&id).unwrap_or_default().effort).collect(),
+        })
+    }
+}

@@ -1,0 +1,96 @@
+//! Conservative windows in which no event runs before its time on the wall clock.
+
+use std::time::Duration;
+
+use super::grant::Grant;
+use super::{Rules, Stride, Turn};
+use crate::engine::Effort;
+use crate::engine::plan::Plan;
+use crate::engine::sync::{Outlook, Post};
+use crate::kernel::{Instant, Partition};
+use crate::topology::{Ticks, Time};
+
+pub struct RealTime {
+    grant: Grant,
+    /// Ticks in a second of the wall clock.
+    rate: f64,
+    /// All partitions are set up: the first round is settled.
+    ready: bool,
+    /// When the run's first time was due.
+    origin: Option<(Duration, Time)>,
+    /// The run may not pause or stop yet, since the wall clock has only come to this.
+    waiting_at: Option<Instant>,
+    max_lag: Duration,
+    total_lag: Duration,
+}
+
+impl RealTime {
+    pub fn new(plan: &Plan<'_>, grant: Grant) -> Self {
+        Self {
+            grant,
+            rate: plan.graph.settings.clock.ticks_per_second() * plan.options.speed,
+            ready: false,
+            origin: None,
+            waiting_at: None,
+            max_lag: Duration::ZERO,
+            total_lag: Duration::ZERO,
+        }
+    }
+}
+
+impl<'g> Rules<'g> for RealTime {
+    fn learn(&mut self, _: &mut Partition<'g>, outlook: &Outlook, _: Instant) {
+        self.grant.learn(outlook);
+        self.ready = true;
+    }
+
+    fn advance(
+        &mut self,
+        own: &mut Partition<'g>,
+        post: &mut Post<'g>,
+        turn: Turn,
+    ) -> (usize, Stride) {
+        let next = own.next_instant();
+        self.waiting_at = None;
+        if next == Instant::NEVER {
+            return (0, Stride::Blocked);
+        }
+        // A run with events left lasts until its limit, however early the last one before it is.
+        let awaited = next.min(turn.limit).time;
+        let short_of_limit = awaited.0.checked_sub(1).filter(|_| next >= turn.limit);
+        let short_of_limit = short_of_limit.map(|time| Instant::at(Time(time)));
+        if !self.ready {
+            self.waiting_at = short_of_limit;
+            return (0, Stride::Blocked);
+        }
+        let (started, start) = *self.origin.get_or_insert((turn.now, own.start));
+        let due = started.saturating_add(wall(awaited.since(start), self.rate));
+        if turn.now < due {
+            self.waiting_at = short_of_limit;
+            let allowed = next < self.grant.safe(own, post).min(turn.bound) || next >= turn.limit;
+            return (0, if allowed { Stride::Early(due - turn.now) } else { Stride::Blocked });
+        }
+        // One event a step, so that the clock is read for each.
+        let ran = self.grant.run(own, post, turn.bound, 1);
+        if ran > 0 {
+            self.max_lag = self.max_lag.max(turn.now - due);
+            self.total_lag = self.total_lag.saturating_add(turn.now - due);
+        }
+        (ran, Stride::after(ran, 1))
+    }
+
+    fn join(&mut self, outlook: &mut Outlook) -> Instant {
+        self.grant.give_up_lead();
+        outlook.floor = outlook.floor.min(self.waiting_at.unwrap_or(Instant::NEVER));
+        outlook.floor
+    }
+
+    fn account(&self, effort: &mut Effort) {
+        (effort.max_lag, effort.total_lag) = (self.max_lag, self.total_lag);
+    }
+}
+
+/// Simulated time on the wall clock, rounded up.
+fn wall(ticks: Ticks, rate: f64) -> Duration {
+    Duration::from_nanos((ticks.0 as f64 / rate * 1e9).ceil() as u64)
+}

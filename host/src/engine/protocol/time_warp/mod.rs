@@ -1,0 +1,188 @@
+//! Time Warp: run events at once, and undo those that a straggler shows to be premature.
+//!
+//! The floor of each round is the GVT. Nothing can arrive before it, so all earlier events are
+//! committed and their memory is reused.
+
+mod history;
+mod optimism;
+mod rollback;
+mod states;
+
+use history::{Fate, History, Step};
+use optimism::Optimism;
+use rustc_hash::FxHashMap;
+pub use states::Saving;
+use states::States;
+
+use super::{Rules, Stride, Turn};
+use crate::engine::Effort;
+use crate::engine::plan::Plan;
+use crate::engine::sync::{Outlook, Post};
+use crate::kernel::queue::Ticket;
+use crate::kernel::{Cause, Entry, Event, Instant, Occasion, Partition, Rare, Slot, prefetch};
+use crate::topology::{PartitionId, ProcessId, Time};
+
+/// What Time Warp knows of a process.
+#[derive(Clone, Copy, Default)]
+struct Track {
+    /// No step of it is later than this.
+    latest: Time,
+    last: Option<history::StepId>,
+    /// Events that it may still run before its state is saved again.
+    unsaved: u16,
+    /// It has failed, so its later events are passed over unless that is undone.
+    failed: bool,
+}
+
+pub struct TimeWarp<'g> {
+    /// By process.
+    tracks: Vec<Track>,
+    history: History<'g>,
+    states: States<'g>,
+    optimism: Optimism,
+    /// The uncommitted events from other partitions, by sender and serial.
+    arrivals: FxHashMap<(ProcessId, u64), Slot>,
+    /// Events of this partition that a rollback has yet to take back.
+    doomed: Vec<Slot>,
+    gvt: Instant,
+    limit: Instant,
+    effort: Effort,
+}
+
+impl<'g> TimeWarp<'g> {
+    pub fn new(plan: &'g Plan<'g>, id: PartitionId, saving: Saving) -> Self {
+        let processes = plan.layout.members(id).len();
+        Self {
+            tracks: vec![Track::default(); processes],
+            history: History::default(),
+            states: States::new(plan.graph, processes, saving),
+            optimism: Optimism::new(plan),
+            arrivals: FxHashMap::default(),
+            doomed: Vec::new(),
+            gvt: Instant::default(),
+            limit: Instant::NEVER,
+            effort: Effort::default(),
+        }
+    }
+
+    /// Runs an event that no step of its process is after.
+    #[inline(always)]
+    fn speculate(&mut self, own: &mut Partition<'g>, ticket: Ticket) {
+        let track = &mut self.tracks[ticket.target.index()];
+        let process = &own.processes[ticket.target.index()];
+        let mut step = Step::new(ticket, track.last, process.serial);
+        if !track.failed && !own.is_cancelled(ticket) {
+            let occasion = Occasion::of(ticket.target, &own.store[ticket.slot]);
+            let spilled = own.spilled;
+            step.fate = Fate::Ran;
+            if self.states.save(own, &mut step, &mut track.unsaved).is_some() {
+                own.invoke(ticket);
+                own.witness(ticket, &mut self.history);
+                own.dispatch(occasion, &mut self.history);
+            } else {
+                step.fate = Fate::Skipped;
+                own.rare(occasion, Rare::Failure(Cause::Uncopied), &mut self.history);
+            }
+            step.weight = step.weight.saturating_add((own.spilled - spilled) as u32);
+            track.failed = self.history.just_failed();
+        }
+        track.latest = ticket.time;
+        track.last = Some(self.history.push(step, own.store[ticket.slot].instant()));
+    }
+
+    /// Commits all steps before the GVT.
+    fn collect_fossils(&mut self, own: &mut Partition<'g>) {
+        let Self { history, states, arrivals, .. } = self;
+        let records = own.ledger.records.len();
+        history.commit_before(self.gvt, |step, effects| {
+            let event = &own.store[step.slot];
+            let occasion = Occasion::of(step.process, event);
+            let process = &mut own.processes[step.process.index()];
+            if event.sender != event.target && own.layout.address(event.sender).partition != own.id
+            {
+                arrivals.remove(&(event.sender, event.serial));
+            }
+            if step.fate == Fate::Ran {
+                own.ledger.count(process, event);
+                states.commit(step, event);
+            } else if event.entry.is_timer() {
+                own.uncancel(step.process, occasion.key.serial);
+            }
+            own.store.remove(step.slot);
+            for effect in effects {
+                own.commit(occasion, effect);
+            }
+        });
+        own.ledger.records[records..].sort_by_key(|record| record.key);
+    }
+}
+
+impl<'g> Rules<'g> for TimeWarp<'g> {
+    fn receive(&mut self, own: &mut Partition<'g>, events: Vec<Event>) {
+        for event in events {
+            assert!(event.instant() >= self.gvt, "an event came from before the GVT");
+            let name = (event.sender, event.serial);
+            if event.entry != Entry::RETRACTED {
+                self.arrivals.insert(name, own.accept(event));
+                continue;
+            }
+            // Mail keeps its order, so the event came before its anti-message, and a new event
+            // with the same serial comes after.
+            self.doomed.push(self.arrivals.remove(&name).expect("an event for each anti-message"));
+            self.retract_doomed(own);
+        }
+    }
+
+    fn learn(&mut self, own: &mut Partition<'g>, outlook: &Outlook, limit: Instant) {
+        if limit < std::mem::replace(&mut self.limit, limit) {
+            self.undo_from(own, limit);
+        }
+        self.gvt = outlook.floor.min(limit);
+        self.collect_fossils(own);
+        if let Some(blocker) = self.history.blocker() {
+            self.undo_step(own, blocker);
+        }
+        self.optimism.review(&self.effort);
+        self.states.review(self.optimism.rollback_rate());
+    }
+
+    fn advance(
+        &mut self,
+        own: &mut Partition<'g>,
+        post: &mut Post<'g>,
+        turn: Turn,
+    ) -> (usize, Stride) {
+        let (bound, budget) = self.optimism.allow(turn, self.gvt, &self.history);
+        let mut ran = 0;
+        while ran < budget
+            && own.ledger.failure.is_none()
+            && let Some(ticket) = own.pop_before(bound)
+        {
+            if let Some(later) = own.queue.upcoming(7) {
+                prefetch(self.tracks.as_ptr().wrapping_add(later.target.index()));
+            }
+            if ticket.time <= self.tracks[ticket.target.index()].latest {
+                self.make_way(own, ticket);
+            }
+            self.speculate(own, ticket);
+            ran += 1;
+        }
+        self.optimism.ran(ran, ran < budget && bound < turn.bound);
+        post.flush(&mut own.outbox);
+        (ran, Stride::after(ran, budget))
+    }
+
+    fn round_length(&self) -> usize {
+        self.optimism.round_length()
+    }
+
+    fn join(&mut self, _: &mut Outlook) -> Instant {
+        self.gvt
+    }
+
+    fn account(&self, effort: &mut Effort) {
+        effort.rollbacks = self.effort.rollbacks;
+        effort.rolled_back_events = self.effort.rolled_back_events;
+        effort.anti_messages = self.effort.anti_messages;
+    }
+}

@@ -1,0 +1,115 @@
+//! How far Time Warp dares to run ahead of the GVT.
+//!
+//! Plain Time Warp limits only its uncommitted steps, by number and by memory. With a moving
+//! window, it is the distance in simulated time that is limited. Unless the user fixed it, the
+//! limit shrinks while much work is undone, and grows while it holds back work that is not.
+
+use super::history::History;
+use crate::engine::plan::Plan;
+use crate::engine::protocol::Turn;
+use crate::engine::{Effort, Protocol};
+use crate::kernel::Instant;
+use crate::topology::Ticks;
+
+/// With more steps than this the history outgrows the cache, and rounds cost little already.
+const MOST_STEPS: usize = 4096;
+const LEAST_STEPS: usize = 16;
+/// The share of undone work is judged over so many events.
+const SAMPLE: u64 = 512;
+
+enum Limit {
+    Steps,
+    FixedWindow(Ticks),
+    Window(Ticks),
+}
+
+pub struct Optimism {
+    limit: Limit,
+    steps: usize,
+    allowance: u64,
+    /// Since the last review: the events run, and whether the limit held any back.
+    ran: u64,
+    held_back: bool,
+    /// The totals at the last review.
+    undone: u64,
+    rollbacks: u64,
+    rollback_rate: f64,
+}
+
+impl Optimism {
+    pub fn new(plan: &Plan<'_>) -> Self {
+        let limit = match (plan.options.protocol, plan.options.window) {
+            (Protocol::MovingTimeWarp, Some(window)) => Limit::FixedWindow(window),
+            (Protocol::MovingTimeWarp, None) => Limit::Window(Ticks(1)),
+            _ => Limit::Steps,
+        };
+        Self {
+            limit,
+            steps: MOST_STEPS,
+            allowance: plan.allowance(),
+            ran: 0,
+            held_back: false,
+            undone: 0,
+            rollbacks: 0,
+            rollback_rate: 0.01,
+        }
+    }
+
+    /// The bound and the budget of a step. Events at the GVT are certain, and may always run.
+    pub fn allow(&self, turn: Turn, gvt: Instant, history: &History<'_>) -> (Instant, usize) {
+        let bound = match self.limit {
+            _ if history.live >= self.steps || history.weight >= self.allowance => {
+                gvt.after(Ticks(0))
+            }
+            Limit::Steps => Instant::NEVER,
+            Limit::FixedWindow(window) | Limit::Window(window) => gvt.after(window),
+        };
+        // Mail leaves and arrives only between steps, and late mail causes rollbacks.
+        (bound.min(turn.bound), turn.budget.min(self.steps / 8))
+    }
+
+    pub fn ran(&mut self, events: usize, held_back: bool) {
+        self.ran += events as u64;
+        self.held_back |= held_back;
+    }
+
+    pub fn round_length(&self) -> usize {
+        self.steps / 4
+    }
+
+    /// Rollbacks for each event run, lately.
+    pub fn rollback_rate(&self) -> f64 {
+        self.rollback_rate
+    }
+
+    /// Adapts the limit after a round.
+    pub fn review(&mut self, effort: &Effort) {
+        let undone = effort.rolled_back_events - self.undone;
+        let wasteful = undone * 8 > self.ran.max(SAMPLE);
+        if !wasteful && self.ran < SAMPLE {
+            // A window far too short would take many rounds to fill a sample.
+            if let (Limit::Window(window), 0, true) = (&mut self.limit, undone, self.held_back) {
+                window.0 = window.0.saturating_add(window.0 / 4 + 1);
+                self.held_back = false;
+            }
+            return;
+        }
+        let timid = self.held_back && undone * 32 < self.ran;
+        let adapt = |value: u64| match (wasteful, timid) {
+            (true, _) => value - value / 4,
+            (_, true) => value.saturating_add(value / 8 + 1),
+            _ => value,
+        };
+        match &mut self.limit {
+            Limit::Steps => {
+                self.steps = (adapt(self.steps as u64) as usize).clamp(LEAST_STEPS, MOST_STEPS)
+            }
+            Limit::Window(window) => window.0 = adapt(window.0),
+            Limit::FixedWindow(_) => {}
+        }
+        let rate = (effort.rollbacks - self.rollbacks) as f64 / self.ran.max(1) as f64;
+        self.rollback_rate += (rate - self.rollback_rate) / 8.0;
+        (self.undone, self.rollbacks) = (effort.rolled_back_events, effort.rollbacks);
+        (self.ran, self.held_back) = (0, false);
+    }
+}

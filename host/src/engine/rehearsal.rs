@@ -1,0 +1,82 @@
+//! Runs all partitions of any protocol on one thread, over a transport that delays and interleaves
+//! messages as a seed says. It makes races repeatable, and counts the messages of a thousand ranks.
+
+use std::time::Duration;
+
+use fastrand::Rng;
+
+use super::collector::Collector;
+use super::node::{Need, Pulse};
+use super::plan::{FIRST, Plan};
+use super::protocol::Saving;
+use super::sync::Alarm;
+use super::{Error, Node, Observer, Options, Outcome};
+use crate::kernel::Snapshot;
+use crate::topology::Graph;
+use crate::transport::Lost;
+use crate::transport::seeded::Network;
+
+/// The made-up wall clock moves so much for each sweep over the partitions.
+const TICK: Duration = Duration::from_micros(100);
+/// A run hangs if its nodes all rest for so many sweeps in a row with nothing in flight.
+const PATIENCE: usize = 1_000;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Schedule {
+    /// Every partition takes a step in turn, and messages arrive before the next.
+    Even,
+    /// Partitions run at different and changing speeds, and messages are held up.
+    Seeded(u64),
+}
+
+/// As [`run`](super::run), with `options.threads` partitions.
+pub fn rehearse(
+    graph: &Graph,
+    options: &Options,
+    resume: Option<Snapshot>,
+    observer: &mut dyn Observer,
+    schedule: Schedule,
+) -> Result<Outcome, Error> {
+    let plan = Plan::new(graph, options, options.thread_count());
+    let mut rng = match schedule {
+        Schedule::Even => None,
+        Schedule::Seeded(seed) => Some(Rng::with_seed(seed)),
+    };
+    let saving = rng.as_mut().map_or(Saving::Adaptive, |rng| Saving::Varied(rng.u16(1..8)));
+    let mut collector = Some(Collector::new(&plan, observer));
+    let mut nodes: Vec<_> = (plan.members.iter().zip(plan.divide(resume)))
+        .map(|(&id, part)| {
+            (id, Node::new(&plan, id, part, collector.take(), saving), Need::Step(0))
+        })
+        .collect();
+    let mut network = Network::new(plan.layout.partitions(), rng.as_mut().map(Rng::fork));
+    let mut eagerness = vec![u8::MAX; nodes.len()];
+    let (mut now, mut quiet) = (Duration::ZERO, 0);
+    while nodes.iter().any(|(.., need)| *need != Need::Nothing) {
+        now += TICK;
+        for ((id, node, need), eagerness) in nodes.iter_mut().zip(&mut eagerness) {
+            let mut budget = 256;
+            if let Some(rng) = &mut rng {
+                if rng.u8(..) < 8 {
+                    *eagerness = u8::MAX >> rng.u8(..5);
+                }
+                if rng.u8(..) > *eagerness {
+                    continue;
+                }
+                budget = rng.usize(..=1 << rng.clone().u8(..7));
+            }
+            if *need == Need::Nothing {
+                continue;
+            }
+            network.deliver(*id).for_each(|message| node.receive(message));
+            *need = node.step(Pulse { now, budget, alarm: Alarm::None });
+            node.outgoing().for_each(|(to, message)| network.send(*id, to, message));
+        }
+        let resting = network.is_empty() && !nodes.iter().any(|it| matches!(it.2, Need::Step(_)));
+        quiet = if resting { quiet + 1 } else { 0 };
+        if quiet > PATIENCE {
+            return Err(Lost("the partitions wait for each other".into()).into());
+        }
+    }
+    nodes.swap_remove(FIRST.index()).1.collector.expect("the first partition's").conclude()
+}

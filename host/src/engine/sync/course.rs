@@ -1,0 +1,105 @@
+//! How far a run may go, and when it pauses or stops. Every partition sees the same verdicts, and
+//! so follows the same course.
+
+use super::{Alarm, Summary};
+use crate::engine::{Checkpoints, Stop};
+use crate::kernel::Instant;
+use crate::topology::{Ticks, Time};
+
+/// What partitions do from one verdict to the next. Events run only in `Running`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    Running,
+    /// The run is interrupted, and each says how early it can stop.
+    Holding,
+    /// Each sends its part of a snapshot at this time.
+    Saving(Time),
+    /// All events before the limit are committed, and each counts those that are left.
+    Counting,
+    /// Each sends its report; with `None` the run has failed, and no end hook runs.
+    Reporting(Option<Ending>),
+    Done(Option<Ending>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ending {
+    pub stop: Stop,
+    pub time: Time,
+    /// All events before this time are committed, and no others.
+    pub boundary: Time,
+    pub pending: u64,
+}
+
+pub struct Course {
+    pub phase: Phase,
+    stop: (Time, Stop),
+    /// The next checkpoint.
+    pause: Time,
+    period: Option<Ticks>,
+    /// Just after the first failure known: an event of its instant may fail with a lesser key.
+    failed: Instant,
+}
+
+impl Course {
+    pub fn new(start: Time, end: Option<Time>, checkpoints: Checkpoints) -> Self {
+        let period = match checkpoints {
+            Checkpoints::Every(period) => Some(period),
+            Checkpoints::Never | Checkpoints::AtStop => None,
+        };
+        let stop = (end.unwrap_or(Time::NEVER), Stop::EndTime);
+        let pause = next_pause(start, period);
+        Self { phase: Phase::Running, stop, pause, period, failed: Instant::NEVER }
+    }
+
+    /// No event at or after this may be committed.
+    pub fn limit(&self) -> Instant {
+        Instant::at(self.stop.0.min(self.pause)).min(self.failed)
+    }
+
+    pub fn follow(&mut self, verdict: &Summary) {
+        if let Some(failure) = &verdict.failure {
+            self.failed = failure.key.instant().after(Ticks(0));
+        }
+        let (floor, failed) = (verdict.outlook.floor, verdict.failure.is_some());
+        let interrupted = verdict.alarm == Alarm::Interrupted && self.stop.1 != Stop::Interrupted;
+        self.phase = match self.phase {
+            Phase::Reporting(ending) | Phase::Done(ending) => Phase::Done(ending),
+            _ if verdict.alarm > Alarm::Interrupted => Phase::Reporting(None),
+            Phase::Counting => Phase::Reporting((!failed).then(|| self.ending(verdict))),
+            Phase::Holding => {
+                if verdict.earliest_stop < self.stop.0 {
+                    self.stop = (verdict.earliest_stop, Stop::Interrupted);
+                }
+                Phase::Running
+            }
+            Phase::Running if floor >= self.limit() => {
+                if failed || floor.time >= self.stop.0 {
+                    Phase::Counting
+                } else {
+                    let next = next_pause(floor.time, self.period);
+                    Phase::Saving(std::mem::replace(&mut self.pause, next))
+                }
+            }
+            Phase::Running | Phase::Saving(_) if interrupted && !failed => Phase::Holding,
+            Phase::Running | Phase::Saving(_) => Phase::Running,
+        };
+    }
+
+    fn ending(&self, verdict: &Summary) -> Ending {
+        let (time, stop) = self.stop;
+        match verdict.pending {
+            0 => Ending {
+                stop: Stop::NoEvents,
+                time: verdict.last_event,
+                boundary: verdict.earliest_stop,
+                pending: 0,
+            },
+            pending => Ending { stop, time, boundary: time, pending },
+        }
+    }
+}
+
+/// The first multiple of the period after a time.
+fn next_pause(time: Time, period: Option<Ticks>) -> Time {
+    period.map_or(Time::NEVER, |period| Time(time.0 - time.0 % period.0).after(period))
+}

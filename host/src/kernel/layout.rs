@@ -1,0 +1,51 @@
+//! Where each process lives.
+
+use crate::topology::{PartitionId, Placement, ProcessId};
+
+/// A process's place among those of its partition.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Local(pub u32);
+
+impl Local {
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Address {
+    pub partition: PartitionId,
+    pub local: Local,
+}
+
+pub struct Layout {
+    addresses: Vec<Address>,
+    members: Vec<Vec<ProcessId>>,
+}
+
+impl Layout {
+    pub fn new(placement: &Placement) -> Self {
+        let mut members = vec![Vec::new(); placement.partitions];
+        let addresses = (0..).zip(&placement.homes).map(|(process, &partition)| {
+            let members = &mut members[partition.index()];
+            members.push(ProcessId(process));
+            Address { partition, local: Local(members.len() as u32 - 1) }
+        });
+        Self { addresses: addresses.collect(), members }
+    }
+
+    #[inline(always)]
+    pub fn address(&self, process: ProcessId) -> Address {
+        self.addresses[process.index()]
+    }
+
+    /// A partition's processes, in name order.
+    pub fn members(&self, partition: PartitionId) -> &[ProcessId] {
+        &self.members[partition.index()]
+    }
+
+    pub fn partitions(&self) -> usize {
+        self.members.len()
+    }
+}

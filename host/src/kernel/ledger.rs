@@ -1,0 +1,147 @@
+//! What a partition has committed: statistics, records, and the first failure.
+
+use std::collections::BTreeMap;
+
+use super::stats::{SavedStat, Stat};
+use super::{Entry, Event, Failure, Instant, Key, Process, Rare, Record, What};
+use crate::topology::{ProcessId, Settings, Time};
+
+/// A zero-delay loop is blamed on the processes that ran in so many last steps before the limit.
+const LOOP_STEPS: u32 = 10_000;
+
+pub struct Ledger {
+    pub events: u64,
+    /// The instant of the latest event.
+    pub reached: Instant,
+    /// Not yet handed on.
+    pub records: Vec<Record>,
+    /// The one with the least key.
+    pub failure: Option<Failure>,
+    /// The first event of each process and time that came close to the limit on depth.
+    pub deep: BTreeMap<(Time, ProcessId), Key>,
+    stats: Vec<Stat>,
+    labelled: BTreeMap<(ProcessId, u16), BTreeMap<Box<str>, Stat>>,
+    warmup: Time,
+    deep_from: u32,
+}
+
+impl Ledger {
+    pub(super) fn new(settings: &Settings) -> Self {
+        Self {
+            events: 0,
+            reached: Instant::default(),
+            records: Vec::new(),
+            failure: None,
+            deep: BTreeMap::new(),
+            stats: Vec::new(),
+            labelled: BTreeMap::new(),
+            warmup: settings.warmup,
+            deep_from: settings.max_depth - (settings.max_depth / 2).min(LOOP_STEPS),
+        }
+    }
+
+    /// Gives a new process its statistics, empty but for those that were saved.
+    pub(super) fn open(&mut self, process: &mut Process<'_>, saved: Vec<SavedStat>) {
+        process.first_stat = self.stats.len();
+        let start = self.start(process);
+        self.stats.extend(process.declared().iter().map(|info| Stat::new(info.kind, start)));
+        for SavedStat { stat, label, value } in saved {
+            match label {
+                None => self.stats[process.first_stat + usize::from(stat)] = value,
+                Some(label) => {
+                    self.labelled.entry((process.id, stat)).or_default().insert(label, value);
+                }
+            }
+        }
+    }
+
+    /// When a process's statistics began.
+    fn start(&self, process: &Process<'_>) -> Time {
+        if process.warm { self.warmup } else { Time::ZERO }
+    }
+
+    /// Commits an event. Its effects follow.
+    #[inline(always)]
+    pub fn count(&mut self, process: &mut Process<'_>, event: &Event) {
+        self.events += 1;
+        self.reached = self.reached.max(event.instant());
+        process.digest.absorb(event);
+        self.warm_up(process, event.time);
+        if event.depth >= self.deep_from {
+            self.suspect(process.id, event);
+        }
+    }
+
+    #[cold]
+    fn suspect(&mut self, process: ProcessId, event: &Event) {
+        self.deep.entry((event.time, process)).or_insert(event.key());
+    }
+
+    /// Restarts a process's statistics if this is the first that it sees of the warm-up time.
+    #[inline(always)]
+    pub(super) fn warm_up(&mut self, process: &mut Process<'_>, now: Time) {
+        if !process.warm && now >= self.warmup {
+            self.restart(process);
+        }
+    }
+
+    #[cold]
+    fn restart(&mut self, process: &mut Process<'_>) {
+        process.warm = true;
+        let plain = self.stats[process.first_stat..].iter_mut().take(process.stat_count.into());
+        let labelled = self.labelled.range_mut((process.id, 0)..=(process.id, u16::MAX));
+        let labelled = labelled.flat_map(|(_, labels)| labels.values_mut());
+        plain.chain(labelled).for_each(|stat| stat.restart(self.warmup));
+    }
+
+    #[inline(always)]
+    pub(super) fn apply(&mut self, process: &Process<'_>, now: Time, stat: u16, value: u64) {
+        self.stats[process.first_stat + usize::from(stat)].apply(value, now);
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, process: &Process<'_>) {
+        super::prefetch(self.stats.as_ptr().wrapping_add(process.first_stat));
+    }
+
+    pub(super) fn enter(&mut self, process: &Process<'_>, key: Key, entry: Entry, effect: Rare) {
+        match effect {
+            Rare::Labelled { stat, label, value } => {
+                let (kind, start) =
+                    (process.declared()[usize::from(stat)].kind, self.start(process));
+                let labels = self.labelled.entry((process.id, stat)).or_default();
+                labels
+                    .entry(label)
+                    .or_insert_with(|| Stat::new(kind, start))
+                    .apply(value, key.time);
+            }
+            Rare::Record(what) => self.record(key, process.id, what),
+            Rare::Failure(cause) => self.fail(Failure { key, process: process.id, entry, cause }),
+        }
+    }
+
+    fn record(&mut self, key: Key, process: ProcessId, what: What) {
+        self.records.push(Record { key, process, what });
+    }
+
+    pub fn fail(&mut self, failure: Failure) {
+        if self.failure.as_ref().is_none_or(|first| failure.key < first.key) {
+            self.failure = Some(failure);
+        }
+    }
+
+    /// A process's statistics in the order of their declaration, each followed by its labels.
+    pub(super) fn stats_of(
+        &self,
+        process: &Process<'_>,
+    ) -> impl Iterator<Item = (u16, Option<Box<str>>, &Stat)> {
+        let id = process.id;
+        (0..process.stat_count).zip(&self.stats[process.first_stat..]).flat_map(
+            move |(at, plain)| {
+                let labels = self.labelled.get(&(id, at)).into_iter().flatten();
+                let labelled = labels.map(move |(label, stat)| (at, Some(label.clone()), stat));
+                std::iter::once((at, None, plain)).chain(labelled)
+            },
+        )
+    }
+}

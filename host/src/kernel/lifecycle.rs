@@ -1,0 +1,153 @@
+//! A partition's start and end: hooks, snapshots, and its share of the result.
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_128_with_seed;
+
+use super::effect::AtOnce;
+use super::stats::{Closing, Measure, SavedStat};
+use super::{
+    Cause, Entry, Failure, Instant, Key, Local, Occasion, Partition, Process, ProcessDigest,
+    ProcessSnapshot, Snapshot,
+};
+use crate::plugin::{Instance, Invocation};
+use crate::topology::{ProcessId, Time};
+
+/// What a partition adds to the result, in the order of its processes.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Share {
+    pub digests: Vec<ProcessDigest>,
+    pub measures: Vec<Measure>,
+}
+
+impl<'g> Partition<'g> {
+    /// Creates the processes. `invoke` calls the start hook of each, and is given its seed.
+    pub fn start(&mut self, mut invoke: impl FnMut(&mut Self, Local, u128) -> Result<(), Cause>) {
+        let graph = self.graph;
+        for (local, &id) in (0..).map(Local).zip(self.layout.members(self.id)) {
+            let occasion = Occasion { process: local, key: Key::of_start(id), entry: Entry::START };
+            let seed = xxh3_128_with_seed(graph.name(id).as_bytes(), graph.settings.seed);
+            let created = graph.config(id).create(seed).map_err(Cause::Model);
+            let invoked = created.and_then(|instance| {
+                let (digest, warm) =
+                    (ProcessDigest::default(), graph.settings.warmup == Time::ZERO);
+                let (state, stats) = (Vec::new(), Vec::new());
+                self.add(
+                    instance,
+                    ProcessSnapshot { process: id, state, serial: 0, digest, warm, stats },
+                );
+                invoke(self, local, seed)
+            });
+            match invoked {
+                Ok(()) => self.dispatch(occasion, &mut AtOnce),
+                Err(cause) => self.fail_at_start(id, cause),
+            }
+            if self.ledger.failure.is_some() {
+                return;
+            }
+        }
+    }
+
+    /// Takes up this partition's part of a snapshot.
+    pub fn resume(&mut self, snapshot: Snapshot) {
+        (self.start, self.ledger.reached) = (snapshot.time, Instant::at(snapshot.last_event));
+        for saved in snapshot.processes {
+            match self.graph.config(saved.process).decode(&saved.state) {
+                Ok(instance) => self.add(instance, saved),
+                Err(reason) => return self.fail_at_start(saved.process, Cause::Unfit(reason)),
+            }
+        }
+        for event in snapshot.pending {
+            self.accept(event);
+        }
+    }
+
+    fn fail_at_start(&mut self, process: ProcessId, cause: Cause) {
+        self.ledger.fail(Failure {
+            key: Key::of_start(process),
+            process,
+            entry: Entry::START,
+            cause,
+        });
+    }
+
+    fn add(&mut self, instance: Instance<'g>, saved: ProcessSnapshot) {
+        let ProcessSnapshot { process: id, serial, digest, warm, stats, .. } = saved;
+        let stat_count = instance.config().model.info.stats.len() as u16;
+        let mut process = Process { instance, serial, id, digest, first_stat: 0, stat_count, warm };
+        self.ledger.open(&mut process, stats);
+        self.processes.push(process);
+    }
+
+    pub fn invoke_hook(&mut self, process: Local, hook: Entry, now: Time) {
+        let process = &mut self.processes[process.index()];
+        let invocation = process.hook_invocation(hook, now);
+        self.caller.call(&mut process.instance, invocation);
+    }
+
+    /// The number of pending events, once all that ran is committed.
+    pub fn pending(&mut self) -> u64 {
+        self.sweep();
+        self.store.len() as u64
+    }
+
+    /// This partition's part of a snapshot at a time, once all before it is committed. It is
+    /// incomplete if a state cannot be saved, which is a failure.
+    pub fn snapshot(&mut self, time: Time) -> Snapshot {
+        self.sweep();
+        let mut processes = Vec::with_capacity(self.processes.len());
+        for process in &self.processes {
+            let Process { id, serial, digest, warm, .. } = *process;
+            let state = process.instance.encode().unwrap_or_else(|reason| {
+                let (key, cause) = (Key::of_end(id, time), Cause::Unsaved(reason));
+                self.ledger.fail(Failure { key, process: id, entry: Entry::END, cause });
+                Vec::new()
+            });
+            let stats = self.ledger.stats_of(process);
+            let stats = stats.map(|(stat, label, it)| SavedStat { stat, label, value: it.clone() });
+            let stats = stats.collect();
+            processes.push(ProcessSnapshot { process: id, state, serial, digest, warm, stats });
+        }
+        let (last_event, events) = (self.ledger.reached.time, self.ledger.events);
+        Snapshot {
+            time,
+            last_event,
+            events,
+            processes,
+            pending: self.store.iter().cloned().collect(),
+        }
+    }
+
+    /// Runs the end hooks, and closes the statistics.
+    pub fn finish(&mut self, end: Time) -> Share {
+        // The figures take memory that the events can give.
+        (self.store, self.queue) = (Default::default(), super::queue::Queue::single());
+        let closing =
+            Closing { clock: self.graph.settings.clock, end, histograms: self.capture.histograms };
+        let mut share = Share::default();
+        for local in (0..self.processes.len() as u32).map(Local) {
+            if self.ledger.failure.is_some() {
+                break;
+            }
+            let process = &mut self.processes[local.index()];
+            self.ledger.warm_up(process, end);
+            let key = Key::of_end(process.id, end);
+            self.invoke_hook(local, Entry::END, end);
+            self.dispatch(Occasion { process: local, key, entry: Entry::END }, &mut AtOnce);
+            let process = &self.processes[local.index()];
+            share.digests.push(process.digest);
+            share.measures.extend(self.ledger.stats_of(process).map(|(stat, label, value)| {
+                let figures = value.figures(process.declared()[usize::from(stat)].kind, closing);
+                Measure { process: process.id, stat, label, figures }
+            }));
+        }
+        share
+    }
+}
+
+impl Process<'_> {
+    /// The call of the start or the end hook.
+    pub fn hook_invocation(&self, hook: Entry, now: Time) -> Invocation<'static> {
+        let (process, serial) = (self.id.0, self.serial);
+        Invocation { process, now: now.0, serial, entry: hook.0, channel: 0, payload: &[] }
+    }
+}

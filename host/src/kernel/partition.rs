@@ -1,0 +1,220 @@
+//! The processes of one thread, with their pending events.
+
+use parsimony_abi::call::{WANTS_SHOW, WANTS_TRACE};
+use parsimony_abi::manifest::StatInfo;
+
+use super::cancelled::Cancelled;
+use super::effect::AtOnce;
+use super::queue::{Queue, Ticket};
+use super::{
+    Capture, Entry, Event, Instant, Layout, Ledger, Local, Occasion, Outbox, ProcessDigest, Slot,
+    Store, prefetch,
+};
+use crate::plugin::{Caller, Instance};
+use crate::topology::{Graph, PartitionId, ProcessId, Ticks, Time};
+
+/// The queue is swept of void events only once it holds so many, and they are half of it.
+const LEAST_SWEPT: usize = 1024;
+
+/// All that an event needs of its process, in one cache line.
+#[repr(align(64))]
+pub struct Process<'g> {
+    pub instance: Instance<'g>,
+    /// The serial of its next event.
+    pub serial: u64,
+    pub id: ProcessId,
+    pub(super) digest: ProcessDigest,
+    pub(super) first_stat: usize,
+    pub(super) stat_count: u16,
+    /// Its statistics have restarted at the warm-up time.
+    pub(super) warm: bool,
+}
+
+impl<'g> Process<'g> {
+    pub(super) fn declared(&self) -> &'g [StatInfo] {
+        &self.instance.config().model.info.stats
+    }
+}
+
+pub struct Partition<'g> {
+    pub id: PartitionId,
+    pub graph: &'g Graph,
+    pub layout: &'g Layout,
+    /// The time at which this run starts or resumes.
+    pub start: Time,
+    /// By [`Local`].
+    pub processes: Vec<Process<'g>>,
+    pub store: Store,
+    pub queue: Queue,
+    pub outbox: Outbox,
+    pub ledger: Ledger,
+    pub capture: Capture,
+    pub caller: Caller<'g>,
+    /// The bytes of all long payloads and texts so far, for weighing what the partition holds.
+    pub spilled: u64,
+    pub(super) cancelled: Cancelled,
+    /// Events in the queue that were retracted.
+    retracted: usize,
+    /// Cancellations that the last sweep had to leave.
+    unswept: usize,
+}
+
+impl<'g> Partition<'g> {
+    /// A partition that has no processes until it is started or resumed.
+    pub fn new(
+        id: PartitionId,
+        graph: &'g Graph,
+        layout: &'g Layout,
+        queue: Queue,
+        capture: Capture,
+    ) -> Self {
+        let wants = if capture.detail.is_some() { WANTS_TRACE | WANTS_SHOW } else { 0 };
+        Self {
+            id,
+            graph,
+            layout,
+            start: Time::ZERO,
+            processes: Vec::with_capacity(layout.members(id).len()),
+            store: Store::default(),
+            queue,
+            outbox: Outbox::new(layout.partitions()),
+            ledger: Ledger::new(&graph.settings),
+            capture,
+            caller: Caller::new(&graph.names, wants),
+            spilled: 0,
+            cancelled: Cancelled::default(),
+            retracted: 0,
+            unswept: 0,
+        }
+    }
+
+    /// Takes an event for one of its processes.
+    #[inline]
+    pub fn accept(&mut self, event: Event) -> Slot {
+        let (time, target) = (event.time, self.layout.address(event.target).local);
+        let slot = self.store.insert(event);
+        self.queue.push(Ticket { time, slot, target }, &self.store);
+        slot
+    }
+
+    /// The next event. It may be a timer whose cancellation can still be undone.
+    #[inline(always)]
+    pub fn peek(&mut self) -> Option<Ticket> {
+        loop {
+            let ticket = self.queue.peek(&self.store)?;
+            if self.retracted + self.cancelled.len() == 0 || !self.discard_if_void(ticket) {
+                return Some(ticket);
+            }
+            self.queue.pop();
+        }
+    }
+
+    /// Takes the next event out of the queue, though not the store, if it is before a bound.
+    #[inline(always)]
+    pub fn pop_before(&mut self, bound: Instant) -> Option<Ticket> {
+        let ticket = self.peek()?;
+        if ticket.time >= bound.time && self.store[ticket.slot].instant() >= bound {
+            return None;
+        }
+        self.queue.pop();
+        // Two stages, since the process says where its state and its statistics are.
+        if let Some(later) = self.queue.upcoming(7) {
+            self.store.prefetch(later.slot);
+            prefetch(self.processes.as_ptr().wrapping_add(later.target.index()));
+        }
+        if let Some(soon) = self.queue.upcoming(3) {
+            let process = &self.processes[soon.target.index()];
+            prefetch(process.instance.address());
+            self.ledger.prefetch(process);
+        }
+        Some(ticket)
+    }
+
+    /// No event that the partition has yet to run is before this. After a failure it runs none,
+    /// and lets the others come up to it.
+    pub fn next_instant(&mut self) -> Instant {
+        match &self.ledger.failure {
+            Some(failure) => failure.key.instant().after(Ticks(0)),
+            None => self.peek().map_or(Instant::NEVER, |next| self.store[next.slot].instant()),
+        }
+    }
+
+    /// Runs and commits up to `budget` events before a bound, and returns their number.
+    pub fn run(&mut self, bound: Instant, budget: usize) -> usize {
+        let mut ran = 0;
+        while ran < budget
+            && self.ledger.failure.is_none()
+            && let Some(ticket) = self.pop_before(bound)
+        {
+            self.invoke(ticket);
+            self.commit_invoked(ticket);
+            ran += 1;
+        }
+        ran
+    }
+
+    /// Commits an event with the effects of the last call.
+    #[inline(always)]
+    pub fn commit_invoked(&mut self, ticket: Ticket) {
+        let event = &self.store[ticket.slot];
+        self.ledger.count(&mut self.processes[ticket.target.index()], event);
+        let occasion = Occasion::of(ticket.target, event);
+        self.witness(ticket, &mut AtOnce);
+        self.store.remove(ticket.slot);
+        self.dispatch(occasion, &mut AtOnce);
+    }
+
+    #[inline(always)]
+    pub fn is_cancelled(&self, ticket: Ticket) -> bool {
+        let event = &self.store[ticket.slot];
+        self.cancelled.get(ticket.target, event.serial).is_some() && event.entry.is_timer()
+    }
+
+    /// Takes back a cancellation, or forgets one whose timer is gone.
+    pub fn uncancel(&mut self, owner: Local, serial: u64) {
+        self.cancelled.remove(owner, serial);
+    }
+
+    /// Voids an event that is in the queue.
+    pub fn retract(&mut self, slot: Slot) {
+        self.store[slot].entry = Entry::RETRACTED;
+        self.retracted += 1;
+    }
+
+    /// Removes an event from the store if it can never run.
+    fn discard_if_void(&mut self, ticket: Ticket) -> bool {
+        let Event { entry, serial, .. } = self.store[ticket.slot];
+        if entry == Entry::RETRACTED {
+            self.retracted -= 1;
+        } else if entry.is_timer()
+            && self.cancelled.get(ticket.target, serial).is_some_and(|it| it.committed)
+        {
+            self.cancelled.remove(ticket.target, serial);
+        } else {
+            return false;
+        }
+        self.store.remove(ticket.slot);
+        true
+    }
+
+    /// Keeps void events in the far future from piling up. All before `committed` is committed.
+    pub fn tidy(&mut self, committed: Time) {
+        let void = (self.retracted + self.cancelled.len()).saturating_sub(self.unswept);
+        if void > LEAST_SWEPT.max(self.store.len() / 2).max(self.unswept) {
+            self.sweep();
+            self.cancelled.forget_before(committed);
+            self.unswept = self.cancelled.len();
+        }
+    }
+
+    /// Removes all void events.
+    pub(super) fn sweep(&mut self) {
+        if self.retracted + self.cancelled.len() > 0 {
+            for ticket in self.queue.drain() {
+                if !self.discard_if_void(ticket) {
+                    self.queue.push(ticket, &self.store);
+                }
+            }
+        }
+    }
+}

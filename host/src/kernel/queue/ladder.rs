@@ -1,0 +1,183 @@
+//! A ladder queue: only the nearest events are sorted, and the rest lie in buckets of time.
+//!
+//! Each rung is fitted to the events that it is made for, so there is nothing to tune. Where
+//! buckets cannot help, events fall back on a heap and a comparison sort, which keeps every
+//! operation within O(log n), amortised.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::Ticket;
+use super::buckets::{Bucket, Pool};
+use super::sort::{Sorter, precedes, span};
+use crate::kernel::{Key, Store};
+use crate::topology::Time;
+
+/// So few events are simply kept sorted.
+const FEW: usize = 32;
+/// A fuller bucket would not be sorted within the cache, and gets a rung of its own.
+const MOST_SORTED: usize = 8192;
+/// How far from the front a new event may be put straight into the sorted list.
+const REACH: usize = 12;
+const MOST_RUNGS: usize = 16;
+
+/// Buckets of equal width, and a last one that takes everything from there to `end`.
+struct Rung {
+    start: Time,
+    /// The logarithm of a bucket's width.
+    shift: u32,
+    end: Time,
+    buckets: Vec<Bucket>,
+    /// The first bucket that has not been taken.
+    next: usize,
+}
+
+impl Rung {
+    #[inline(always)]
+    fn bucket(&mut self, time: Time) -> &mut Bucket {
+        let index = ((time.0 - self.start.0) >> self.shift).min(self.buckets.len() as u64 - 1);
+        &mut self.buckets[index as usize]
+    }
+}
+
+pub struct Ladder {
+    /// Events before this are in `sorted` or `late`, and all others in the rungs.
+    horizon: Time,
+    /// In descending order.
+    sorted: Vec<Ticket>,
+    /// What came after `sorted` was made, and belongs far from its front.
+    late: BinaryHeap<Reverse<(Key, Ticket)>>,
+    /// Each lies wholly before the untaken buckets of the one before it.
+    rungs: Vec<Rung>,
+    pool: Pool,
+    unsorted: Vec<Ticket>,
+    sorter: Sorter,
+}
+
+impl Default for Ladder {
+    fn default() -> Self {
+        let buckets = vec![Bucket::default()];
+        Self {
+            horizon: Time::ZERO,
+            sorted: Vec::new(),
+            late: BinaryHeap::new(),
+            rungs: vec![Rung { start: Time::ZERO, shift: 0, end: Time::NEVER, buckets, next: 0 }],
+            pool: Pool::default(),
+            unsorted: Vec::new(),
+            sorter: Sorter::default(),
+        }
+    }
+}
+
+impl Ladder {
+    /// The ticket's time is before [`Time::NEVER`].
+    #[inline(always)]
+    pub fn push(&mut self, ticket: Ticket, store: &Store) {
+        if ticket.time < self.horizon {
+            return self.push_near(ticket, store);
+        }
+        let rung = self.rungs.iter_mut().rev().find(|rung| ticket.time < rung.end);
+        self.pool.push(rung.expect("rungs to the end of time").bucket(ticket.time), ticket);
+    }
+
+    fn push_near(&mut self, ticket: Ticket, store: &Store) {
+        let mut place = self.sorted.len();
+        if place > REACH && precedes(self.sorted[place - 1 - REACH], ticket, store) {
+            return self.late.push(Reverse((store[ticket.slot].key(), ticket)));
+        }
+        self.sorted.push(ticket);
+        while place > 0 && precedes(self.sorted[place - 1], ticket, store) {
+            self.sorted[place] = self.sorted[place - 1];
+            place -= 1;
+        }
+        self.sorted[place] = ticket;
+    }
+
+    #[inline(always)]
+    pub fn peek(&mut self, store: &Store) -> Option<Ticket> {
+        if !self.late.is_empty() || self.sorted.is_empty() {
+            self.bring_forward(store);
+        }
+        self.sorted.last().copied()
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self) {
+        self.sorted.pop();
+    }
+
+    #[inline(always)]
+    pub fn upcoming(&self, after: usize) -> Option<Ticket> {
+        self.sorted.get(self.sorted.len().wrapping_sub(after + 1)).copied()
+    }
+
+    /// Puts the least event at the front of `sorted`.
+    fn bring_forward(&mut self, store: &Store) {
+        if self.late.len() > self.sorted.len().max(FEW) && self.rungs.len() < MOST_RUNGS {
+            // The horizon is too far for the events that are being made.
+            self.unsorted.append(&mut self.sorted);
+            self.unsorted.extend(self.late.drain().map(|Reverse((_, ticket))| ticket));
+            self.spread_or_sort(FEW, store);
+        }
+        if let Some(&Reverse((_, late))) = self.late.peek()
+            && self.sorted.last().is_none_or(|&front| precedes(late, front, store))
+        {
+            self.late.pop();
+            self.sorted.push(late);
+        }
+        while self.sorted.is_empty()
+            && let Some(rung) = self.rungs.last_mut()
+        {
+            let last = rung.buckets.len() - 1;
+            let index = (rung.next..last).find(|&at| rung.buckets[at].len() > 0).unwrap_or(last);
+            self.pool.empty(std::mem::take(&mut rung.buckets[index]), &mut self.unsorted);
+            rung.next = index + 1;
+            if index == last {
+                self.horizon = rung.end;
+                self.rungs.pop();
+                self.spread_or_sort(FEW, store);
+            } else {
+                let end = u128::from(rung.start.0) + ((rung.next as u128) << rung.shift);
+                self.horizon = Time(end.min(rung.end.0.into()) as u64);
+                self.spread_or_sort(MOST_SORTED, store);
+            }
+        }
+    }
+
+    /// Deals with `unsorted`, which holds all events before the horizon.
+    fn spread_or_sort(&mut self, most_sorted: usize, store: &Store) {
+        let count = self.unsorted.len();
+        if count > most_sorted && self.rungs.len() < MOST_RUNGS {
+            let (start, last) = span(&self.unsorted);
+            if start < last {
+                return self.spread(start, last);
+            }
+        }
+        self.sorter.sort(&mut self.unsorted, &mut self.sorted, store);
+    }
+
+    fn spread(&mut self, start: Time, last: Time) {
+        // With about the square root of the events in a bucket, the buckets' ends stay in the
+        // cache, and few new events fall into the one that is sorted already.
+        let wanted = 4 * self.unsorted.len().isqrt() as u64;
+        let range = last.0 - start.0;
+        let shift = (range / wanted).checked_ilog2().unwrap_or(0);
+        let buckets = vec![Bucket::default(); (range >> shift) as usize + 2];
+        let mut rung = Rung { start, shift, end: self.horizon, buckets, next: 0 };
+        for ticket in self.unsorted.drain(..) {
+            self.pool.push(rung.bucket(ticket.time), ticket);
+        }
+        self.unsorted.shrink_to(2 * MOST_SORTED);
+        self.rungs.push(rung);
+        self.horizon = start;
+    }
+
+    pub fn into_tickets(mut self) -> Vec<Ticket> {
+        let mut tickets = self.sorted;
+        tickets.extend(self.late.into_iter().map(|Reverse((_, ticket))| ticket));
+        for bucket in self.rungs.into_iter().flat_map(|rung| rung.buckets) {
+            self.pool.empty(bucket, &mut tickets);
+        }
+        tickets
+    }
+}
