@@ -45,6 +45,18 @@ impl<'a, M: Model> Context<'a, M> {
         self.effects.name()
     }
 
+    /// The process's id, which others learn from a [`Peers`](crate::Peers) parameter or a message.
+    #[inline(always)]
+    pub fn id(&self) -> crate::ProcessId {
+        crate::ProcessId(self.effects.process())
+    }
+
+    /// The time at which statistics restart, for a model that works out a figure by itself.
+    #[inline(always)]
+    pub fn warmup(&self) -> Time {
+        self.config.setup.warmup
+    }
+
     /// The channel that the message came by, counted from 0 among those into its port.
     ///
     /// On a two-way port, the output's channel of this number leads back to the sender.

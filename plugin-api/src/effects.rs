@@ -57,6 +57,11 @@ impl<'a> Effects<'a> {
         self.read().wants & bit != 0
     }
 
+    #[inline(always)]
+    pub fn process(&self) -> u32 {
+        self.read().process
+    }
+
     pub fn name(&self) -> String {
         let call = self.read();
         // SAFETY: the host made the function for this data, and the text is copied within the call.

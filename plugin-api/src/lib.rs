@@ -36,7 +36,7 @@ pub use cycle::{ProcessStyle, Select};
 pub use delay::{Delay, RandomDelay};
 pub use error::{Error, Result};
 pub use model::{Data, Model};
-pub use params::{DataFile, Param, ParamError, Params, PerChannel, Value};
+pub use params::{DataFile, Param, ParamError, Params, Peer, Peers, PerChannel, ProcessId, Value};
 pub use parsimony_macros::{Params, data, model};
 pub use port::{Input, Output, Port};
 pub use random::Random;

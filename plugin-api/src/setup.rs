@@ -5,13 +5,14 @@ use std::marker::PhantomData;
 use parsimony_abi::setup;
 
 use crate::params::{Surroundings, Value};
-use crate::{Clock, Duration, Model, Output, Param, ParamError, Port};
+use crate::{Clock, Duration, Model, Output, Param, ParamError, Port, Time};
 
 /// How a process of model `M` is wired, for its `#[setup]` and `#[new]` functions.
 pub struct Setup<M> {
     pub(crate) inputs: Box<[u32]>,
     pub(crate) outputs: Box<[Outlet]>,
     clock: Clock,
+    pub(crate) warmup: Time,
     model: PhantomData<fn(M)>,
 }
 
@@ -62,6 +63,7 @@ impl<M: Model> Config<M> {
             inputs: (0..M::INPUTS.len()).map(input).collect(),
             outputs: (0..M::OUTPUTS.len()).map(output).collect(),
             clock,
+            warmup: Time::from_ticks(given.warmup),
             model: PhantomData,
         };
         let around = Surroundings { clock, files, ports: M::OUTPUTS, outputs: &given.outputs };

@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use super::draft::{Draft, ParamRun, PortUse, Side};
 use super::error::{Fault, Result};
 use super::files::Files;
+use super::mention::Mentions;
 use super::params::ParamsId;
 use super::schema::{Connection, Ways};
-use super::{Endpoint, Process, ProcessId, Wiring};
+use super::{Endpoint, Process, ProcessId, Time, Wiring};
 use crate::plugin::{Config, Names};
 
 pub struct Configurer<'a, 'd, 'r, 's> {
@@ -18,7 +19,9 @@ pub struct Configurer<'a, 'd, 'r, 's> {
     pub draft: &'a Draft<'d, 'r>,
     pub wiring: &'a Wiring,
     pub files: &'a Files<'s>,
+    pub mentions: Mentions<'a, 'd, 'r>,
     pub clock: Clock,
+    pub warmup: Time,
 }
 
 impl Configurer<'_, '_, '_, '_> {
@@ -58,6 +61,7 @@ impl Configurer<'_, '_, '_, '_> {
         for (_, usage) in self.ports(id, Side::Output) {
             signature.extend([count(usage), usage.least_delay.0]);
         }
+        signature.extend(self.mentions.scope(id).bytes().map(u64::from).chain([u64::MAX]));
         for run in runs {
             signature.extend(
                 [run.from.port.into(), run.first, run.channels, run.params.0].map(u64::from),
@@ -73,9 +77,12 @@ impl Configurer<'_, '_, '_, '_> {
             least_delay: usage.least_delay.0,
             params: self.channel_params(runs.iter().filter(|run| run.from == from), usage.channels),
         });
+        let mut values = params.values();
+        self.mentions.fill(id, &mut values)?;
         let setup = Setup {
-            params: params.values(),
+            params: values,
             clock: self.clock,
+            warmup: self.warmup.0,
             inputs: self.ports(id, Side::Input).map(|(_, usage)| usage.channels).collect(),
             outputs: outputs.collect(),
         };

@@ -9,6 +9,7 @@ use super::error::{self, Error, Fault};
 use super::expand::{Context, Expander};
 use super::files::Files;
 use super::limits::Budget;
+use super::mention::Mentions;
 use super::schema::Document;
 use super::value::Fields;
 use super::vars::{Scope, Vars};
@@ -70,7 +71,9 @@ fn build(
 
     let wiring = wiring.finish(draft.processes.len());
     draft.param_runs.sort_by_key(|run| run.from);
-    let (processes, configs) = Configurer { draft: &draft, wiring: &wiring, files, clock }.run()?;
+    let (mentions, warmup) = (Mentions::new(&draft), settings.warmup);
+    let (processes, configs) =
+        Configurer { draft: &draft, wiring: &wiring, files, mentions, clock, warmup }.run()?;
     Ok(Graph {
         settings,
         plugins: draft.catalog.plugins()?,

@@ -14,6 +14,7 @@ mod graph;
 mod include;
 mod limits;
 mod load;
+mod mention;
 mod nesting;
 mod number;
 mod overrides;

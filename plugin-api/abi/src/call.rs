@@ -33,7 +33,7 @@ pub struct Call {
     pub payload_len: usize,
     /// The place of the message's channel among those into its port.
     pub channel: u32,
-    /// Stands for the running process in calls of [`Host::name`]. It has no other meaning.
+    /// The running process's place in name order, as [`Host::name`] takes it.
     pub process: u32,
     pub wants: u32,
     /// What to run: an input, a timer or a hook.

@@ -45,6 +45,8 @@ pub struct ParamInfo {
     pub default: Option<String>,
     /// The value is a path, and the host passes the file's contents along with it.
     pub file: bool,
+    /// The value names processes, and the host passes a list of `[id, name, model]` in its place.
+    pub processes: bool,
     /// The value comes from the `params` of each channel out of this port, not from the process's.
     pub channels: Option<String>,
     /// The keys of a parameter that is a table.

@@ -12,6 +12,8 @@ pub struct Setup {
     /// The process's `params`, with every `${…}` filled in.
     pub params: Map<String, Value>,
     pub clock: Clock,
+    /// The time in ticks at which statistics restart.
+    pub warmup: u64,
     /// The number of channels into each input, in the manifest's order.
     pub inputs: Vec<u32>,
     pub outputs: Vec<OutputSetup>,

@@ -2,6 +2,7 @@
 
 mod channels;
 mod error;
+mod peers;
 mod table;
 mod types;
 mod value;
@@ -10,6 +11,7 @@ pub use channels::PerChannel;
 pub use error::ParamError;
 pub(crate) use error::suggest;
 use parsimony_abi::manifest::ParamInfo;
+pub use peers::{Peer, Peers, ProcessId};
 pub use table::{Bounds, Field, Table, choice, choice_kind, numeric};
 pub use types::DataFile;
 pub(crate) use value::Surroundings;
@@ -40,6 +42,8 @@ pub use value::Value;
 pub trait Param: Sized + Send + Sync + 'static {
     /// The value is a path, and [`Value::file`] has the file's contents.
     const FILE: bool = false;
+    /// The value names processes, and can be read as [`Peers`].
+    const PROCESSES: bool = false;
 
     /// What it takes, in a few words, for `parsimony describe`.
     fn kind() -> String;

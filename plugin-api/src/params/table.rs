@@ -28,6 +28,7 @@ impl Field {
             required: self.default.is_none() && T::absent().is_none(),
             default: self.default.as_ref().map(as_toml),
             file: T::FILE,
+            processes: T::PROCESSES,
             channels: self.channels.map(Into::into),
             fields: T::fields(),
         }

@@ -85,6 +85,7 @@ impl Param for Duration {
 
 impl<T: Param> Param for Option<T> {
     const FILE: bool = T::FILE;
+    const PROCESSES: bool = T::PROCESSES;
 
     fn kind() -> String {
         T::kind()
