@@ -1,1 +1,24 @@
-//! Hosts, switches, routers and links for computer networks.
+//! Computer networks: packets among hosts, hubs, switches and routers, and calls among exchanges.
+
+mod device;
+mod exchange;
+mod frame;
+mod host;
+mod hub;
+mod lan;
+mod links;
+mod router;
+mod routing;
+mod server;
+mod switch;
+mod traffic;
+mod units;
+
+parsimony_api::export_plugin!(
+    host::Host,
+    server::Server,
+    hub::Hub,
+    switch::Switch,
+    router::Router,
+    exchange::Exchange,
+);
