@@ -1,0 +1,85 @@
+//! Packs an executable with all that belongs in a release.
+
+use std::error::Error;
+use std::ffi::OsStr;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// Copied from the checkout as they are.
+const COPIED: [&str; 5] = ["README.md", "LICENSE-APACHE", "LICENSE-MIT", "configs", "docs"];
+
+/// Each shell, and where it looks for completions below a prefix such as `~/.local`.
+const COMPLETIONS: [(&str, &str); 3] = [
+    ("bash", "share/bash-completion/completions/parsimony"),
+    ("fish", "share/fish/vendor_completions.d/parsimony.fish"),
+    ("zsh", "share/zsh/site-functions/_parsimony"),
+];
+
+/// The root of the checkout.
+pub fn checkout() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
+}
+
+/// The name of the archive, and of the one folder in it.
+pub fn name() -> String {
+    format!("parsimony-{}-{}-{}", env!("CARGO_PKG_VERSION"), env::consts::ARCH, env::consts::OS)
+}
+
+/// Writes a tar archive. It holds no owners or times, so equal contents give equal bytes.
+pub fn pack<W: Write>(executable: &Path, out: W) -> Result<W> {
+    let mut archive = tar::Builder::new(out);
+    archive.mode(tar::HeaderMode::Deterministic);
+    let top = Path::new(&name()).to_owned();
+    append(&mut archive, executable, &top.join("bin/parsimony"))?;
+    append(&mut archive, &generate(executable)?.path().join("share"), &top.join("share"))?;
+    for entry in COPIED {
+        append(&mut archive, &checkout().join(entry), &top.join(entry))?;
+    }
+    Ok(archive.into_inner()?)
+}
+
+/// A folder with the completions and the manual pages.
+fn generate(executable: &Path) -> Result<tempfile::TempDir> {
+    let folder = tempfile::tempdir()?;
+    for (shell, file) in COMPLETIONS {
+        let file = folder.path().join(file);
+        fs::create_dir_all(file.parent().unwrap_or(&file))?;
+        fs::write(file, output(executable, ["completions", shell])?)?;
+    }
+    let pages = folder.path().join("share/man/man1");
+    fs::create_dir_all(&pages)?;
+    output(executable, ["manual".as_ref(), pages.as_os_str()])?;
+    Ok(folder)
+}
+
+/// Adds a file, or a folder's files in the order of their names.
+fn append(archive: &mut tar::Builder<impl Write>, source: &Path, name: &Path) -> Result<()> {
+    let added = archive.append_path_with_name(source, name);
+    added.map_err(|error| format!("cannot pack {}: {error}", source.display()))?;
+    if source.is_dir() {
+        let entries = fs::read_dir(source)?.map(|entry| entry.map(|entry| entry.file_name()));
+        let mut entries = entries.collect::<std::io::Result<Vec<_>>>()?;
+        entries.sort();
+        for entry in entries {
+            append(archive, &source.join(&entry), &name.join(&entry))?;
+        }
+    }
+    Ok(())
+}
+
+/// What a program prints, if it succeeds.
+pub fn output(
+    program: &Path,
+    args: impl IntoIterator<Item = impl AsRef<OsStr>>,
+) -> Result<Vec<u8>> {
+    let mut command = Command::new(program);
+    let output = command.args(args).current_dir(checkout()).stderr(Stdio::inherit()).output()?;
+    if !output.status.success() {
+        return Err(format!("{command:?} failed").into());
+    }
+    Ok(output.stdout)
+}
