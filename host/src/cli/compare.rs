@@ -6,10 +6,11 @@ use std::time::Instant;
 use super::args::TopologyArgs;
 use super::monitor::{Logs, Monitor};
 use super::tuning::Tuning;
-use super::{Error, Result, console, signals, values};
+use super::{Error, Result, against, console, signals, values};
 use crate::engine::{self, ENGINES, Engine, Stop};
 use crate::output::file::Claims;
 use crate::output::{Attempt, Comparison, Run, report};
+use crate::plugin::Choice;
 use crate::topology::Graph;
 
 #[derive(clap::Args)]
@@ -18,6 +19,9 @@ pub struct Args {
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = values::EngineParser)]
     #[arg(hide_possible_values = true)]
     engines: Vec<&'static Engine>,
+    /// Compare with this version of a plugin, not across engines; --use names the other one
+    #[arg(long, value_name = "NAME@VERSION", conflicts_with_all = ["engines", "report"])]
+    against: Vec<Choice>,
     /// Print every run's results as JSON instead of a table
     #[arg(long)]
     json: bool,
@@ -31,6 +35,10 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args) -> Result {
+    if !args.against.is_empty() {
+        args.tuning.warn_of_unused(&[Engine::SEQUENTIAL]);
+        return against::execute(&args.topology, &args.against, &args.tuning, args.json);
+    }
     let started = Instant::now();
     let graph = args.topology.load()?;
     let mut claims = Claims::new(&graph);

@@ -1,5 +1,6 @@
 //! The command line: one command a file, and the pieces that commands share.
 
+mod against;
 mod args;
 mod check;
 mod compare;
@@ -8,17 +9,24 @@ mod console;
 mod describe;
 mod engines;
 mod error;
+mod manual;
 mod monitor;
+mod new;
 mod outputs;
+mod parting;
 mod plugins;
 mod progress;
 mod recording;
+mod resume;
 mod run;
+mod saving;
+mod shelf;
 mod signals;
 mod sweep;
 mod tuning;
 mod values;
 mod verify;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -41,28 +49,40 @@ struct Cli {
 enum Command {
     /// Run a topology and print its statistics
     Run(run::Args),
+    /// Continue a run from a checkpoint, on any engine
+    Resume(resume::Args),
+    /// Rerun a topology whenever it or a plugin changes, and show which statistics moved
+    Watch(watch::Args),
     /// Validate a topology without running it, and show its partitions and lookahead
     Check(check::Args),
-    /// Run a topology on several engines, and fail if their results differ
+    /// Run a topology on several engines or plugin versions, and fail if the results differ
     Compare(compare::Args),
     /// Run every combination of some values many times, and give confidence intervals
     Sweep(sweep::Args),
     /// Run every event twice, to find models that depend on something outside their state
     Verify(verify::Args),
+    /// Make a plugin crate with a model, a test and a topology
+    New(new::Args),
     /// List the engines, and when to choose each
     Engines(engines::Args),
-    /// List the plugins that can be found, and which would be used
+    /// List the plugins that can be found and which would be used, or add or remove one
     Plugins(plugins::Args),
     /// Show the parameters, ports and statistics of a plugin's models
     Describe(describe::Args),
     /// Print a shell's completion script
     Completions(completions::Args),
+    /// Write the manual pages into a folder
+    Manual(manual::Args),
 }
 
 impl Command {
     fn execute(self) -> Result {
         match self {
             Self::Run(args) => run::execute(&args),
+            Self::Resume(args) => resume::execute(&args),
+            Self::Watch(args) => watch::execute(&args),
+            Self::New(args) => new::execute(&args),
+            Self::Manual(args) => manual::execute(&args),
             Self::Check(args) => check::execute(&args),
             Self::Compare(args) => compare::execute(&args),
             Self::Sweep(args) => sweep::execute(&args),
@@ -77,6 +97,7 @@ impl Command {
 
 /// Does what the process's arguments say.
 pub fn main() -> ExitCode {
+    crate::plugin::report_crashes();
     Cli::parse().command.execute().map_or_else(|error| error.report(), |()| ExitCode::SUCCESS)
 }
 

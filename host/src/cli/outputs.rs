@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::Result;
 use super::monitor::{Sink, Sinks};
 use super::recording::RecordingArgs;
+use super::saving::SavingArgs;
 use crate::engine::Options;
 use crate::kernel::Snapshot;
 use crate::output::file::{Claims, OutputFile};
@@ -24,6 +25,9 @@ pub struct OutputArgs {
 
     #[command(flatten)]
     pub recording: RecordingArgs,
+
+    #[command(flatten)]
+    pub saving: SavingArgs,
 }
 
 impl OutputArgs {
@@ -43,6 +47,7 @@ impl OutputArgs {
             sinks.push(Box::new(CsvSink(claims.claim("--csv", path)?)));
         }
         sinks.extend(self.recording.sinks(graph, resume, &mut options.capture, claims)?);
+        sinks.extend(self.saving.sink(graph, options, claims)?);
         Ok(sinks)
     }
 }

@@ -6,12 +6,15 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::args::PluginArgs;
-use super::{Result, console};
+use super::{Result, console, shelf};
 use crate::output::{Align, Grid, json};
 use crate::plugin::{Plugin, Resolver, Survey};
 
 #[derive(clap::Args)]
+#[command(args_conflicts_with_subcommands = true)]
 pub struct Args {
+    #[command(subcommand)]
+    command: Option<shelf::Command>,
     /// Print JSON instead of a table
     #[arg(long)]
     json: bool,
@@ -20,6 +23,9 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args) -> Result {
+    if let Some(command) = &args.command {
+        return shelf::execute(command);
+    }
     let mut finder = args.plugins.finder()?;
     let Survey { mut plugins, problems } = finder.survey();
     problems.iter().for_each(console::warn);

@@ -26,7 +26,7 @@ pub struct Args {
 pub fn execute(args: &Args) -> Result {
     let started = Instant::now();
     let graph = args.topology.load()?;
-    simulate(&graph, None, started.elapsed(), &args.engine, &args.output)
+    simulate(&graph, None, Claims::new(&graph), started.elapsed(), &args.engine, &args.output)
 }
 
 /// Runs a graph from its start or from a snapshot, writes its files and prints its results.
@@ -34,12 +34,12 @@ pub fn execute(args: &Args) -> Result {
 pub fn simulate(
     graph: &Graph,
     resume: Option<Snapshot>,
+    mut claims: Claims,
     loading: Duration,
     engine: &EngineArgs,
     output: &OutputArgs,
 ) -> Result {
     let (engine, mut options) = engine.choose(graph)?;
-    let mut claims = Claims::new(graph);
     let mut sinks = output.sinks(graph, resume.as_ref(), &mut options, &mut claims)?;
     let outcome = match Monitor::new(graph, engine, &mut sinks, Logs::Shown).run(&options, resume) {
         Ok(outcome) => outcome,

@@ -1,11 +1,11 @@
 //! Ctrl-C and SIGTERM: the first asks the command to stop in good order, a second ends it at once.
 
-use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Once};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
 use super::error::INTERRUPTED;
@@ -29,6 +29,11 @@ pub fn listen() {
         // Returns when the sender is dropped.
         let _ = is_ready.recv();
     });
+}
+
+/// Makes a write past `ulimit -f` fail as on a full disk, where it would otherwise kill.
+pub fn survive_file_size_limit() {
+    let _ = signal_hook::flag::register(SIGXFSZ, Arc::new(AtomicBool::new(false)));
 }
 
 pub fn interrupted() -> bool {

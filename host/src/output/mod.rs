@@ -1,5 +1,7 @@
 //! Results as tables, JSON and CSV, and the files that they go to.
 
+mod changes;
+pub mod checkpoint;
 mod comparison;
 pub mod csv;
 pub mod dot;
@@ -16,6 +18,7 @@ pub mod table;
 pub mod text;
 pub mod trace;
 
+pub use changes::Changes;
 pub use comparison::{Attempt, Comparison};
 pub use grid::{Align, Grid};
 pub use row::{Kind, Row};

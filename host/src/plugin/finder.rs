@@ -7,7 +7,7 @@ use std::sync::Arc;
 use semver::VersionReq;
 
 use super::place::Place;
-use super::{Choice, Error, Plugin, Resolver, canonical_name};
+use super::{Choice, Error, Plugin, Resolver, canonical_name, name};
 
 /// Looks afresh on every call, and opens only the files of the plugin that is asked for.
 #[derive(Clone)]
@@ -35,9 +35,25 @@ impl Finder {
         Ok(Self { places: Place::all(folders), choices: choices.into() })
     }
 
-    /// The folders that are searched, in order. Some may not exist.
-    pub fn folders(&self) -> impl Iterator<Item = &Path> {
-        self.places.iter().filter_map(Place::folder)
+    /// Looks in one folder and nowhere else.
+    pub fn only(folder: &Path) -> Self {
+        Self { places: vec![Place::Named(folder.into())], choices: Vec::new() }
+    }
+
+    /// Every file of a plugin, loaded, in the order of search.
+    pub fn builds(&self, name: &str) -> impl Iterator<Item = Result<Arc<Plugin>, Error>> {
+        self.places.iter().flat_map(|place| place.load(Some(name)))
+    }
+
+    /// The paths of a plugin's files, found without opening any.
+    pub fn files(&self, name: &str) -> Vec<PathBuf> {
+        let files = self.places.iter().flat_map(Place::files).flatten();
+        files.filter(|path| name::fits(name, path)).collect()
+    }
+
+    /// The names of all plugins, found without opening any.
+    pub fn names(&self) -> Vec<String> {
+        self.places.iter().flat_map(Place::names).collect()
     }
 
     /// Loads every plugin in every place.
@@ -59,7 +75,7 @@ impl Finder {
     fn absent(&self, name: &str) -> Error {
         let file = canonical_name(name);
         let places: Vec<_> = self.places.iter().map(Place::to_string).collect();
-        let known = self.places.iter().flat_map(Place::names);
+        let known = self.names().into_iter();
         let nearest =
             (known.map(|known| (strsim::damerau_levenshtein(&file, &known), known)).min())
                 .filter(|&(distance, _)| distance <= name.len().div_ceil(3))

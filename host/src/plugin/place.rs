@@ -83,7 +83,7 @@ impl Place {
     }
 
     /// The files that are named as plugins are, sorted.
-    fn files(&self) -> Result<Vec<PathBuf>, Error> {
+    pub fn files(&self) -> Result<Vec<PathBuf>, Error> {
         let Some(folder) = self.folder().filter(|folder| folder.is_dir()) else {
             return Ok(Vec::new());
         };

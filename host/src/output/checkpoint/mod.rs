@@ -15,6 +15,7 @@ use semver::Version;
 use serde::{Deserialize, Serialize};
 
 use crate::kernel::Snapshot;
+use crate::plugin::Plugin;
 use crate::topology::{Graph, Overrides, Sources, Time};
 
 /// Why a file is no usable checkpoint. Each text follows the file's name.
@@ -65,6 +66,17 @@ pub struct SavedPlugin {
     pub origin: String,
 }
 
+impl From<&Plugin> for SavedPlugin {
+    fn from(Plugin { name, version, hash, origin, .. }: &Plugin) -> Self {
+        Self {
+            name: name.clone(),
+            version: version.clone(),
+            hash: hash.clone(),
+            origin: origin.clone(),
+        }
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 struct SavedModel {
     plugin: String,
@@ -75,12 +87,7 @@ impl Checkpoint {
     /// Writes a snapshot of a graph as a whole checkpoint file.
     pub fn write(graph: &Graph, snapshot: &Snapshot, out: impl Write) -> io::Result<()> {
         let (layout, models) = Layout::of(graph);
-        let plugins = graph.plugins.iter().map(|plugin| SavedPlugin {
-            name: plugin.name.clone(),
-            version: plugin.version.clone(),
-            hash: plugin.hash.clone(),
-            origin: plugin.origin.clone(),
-        });
+        let plugins = graph.plugins.iter().map(|plugin| SavedPlugin::from(&**plugin));
         let models =
             models.iter().map(|it| SavedModel { plugin: it.plugin.clone(), info: it.info.clone() });
         let header = Header {

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use rustix::fs::{AtFlags, CWD, linkat};
 use tempfile::TempPath;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::target::{Target, folder};
 use super::{Error, OutputFile};
@@ -53,7 +54,7 @@ impl Draft {
             let _ = file.set_permissions(Permissions::from_mode(old.mode() & 0o777));
         }
         file.sync_all()?;
-        let name = self.name.take().map_or_else(|| give_name(file, folder(path)), Ok)?;
+        let name = self.name.take().map_or_else(|| give_name(file, path), Ok)?;
         name.persist(path)?;
         // This makes the new name last; not every file system can, and the file is whole anyway.
         let _ = File::open(folder(path)).and_then(|folder| folder.sync_all());
@@ -101,11 +102,15 @@ fn temporary(folder: &Path) -> io::Result<(File, Option<TempPath>)> {
     }
 }
 
-/// A link cannot replace a file, so the draft gets a name of its own first.
-fn give_name(file: &File, folder: &Path) -> io::Result<TempPath> {
+/// A link cannot replace a file, so the draft gets a name of its own first. The name follows from
+/// the file's, so that one left by a kill before the renaming goes with the next write.
+fn give_name(file: &File, path: &Path) -> io::Result<TempPath> {
     let source = format!("{DESCRIPTORS}/{}", file.as_raw_fd());
-    let link = |path: &Path| Ok(linkat(CWD, &source, CWD, path, AtFlags::SYMLINK_FOLLOW)?);
-    Ok(names().make_in(folder, link)?.into_temp_path())
+    let hash = xxh3_64(path.as_os_str().as_encoded_bytes());
+    let name = folder(path).join(format!(".parsimony-{hash:016x}"));
+    let _ = fs::remove_file(&name);
+    linkat(CWD, &source, CWD, &name, AtFlags::SYMLINK_FOLLOW)?;
+    TempPath::try_from_path(name)
 }
 
 fn names() -> tempfile::Builder<'static, 'static> {
