@@ -1,4 +1,64 @@
-//! The API for writing Parsimony models.
+//! The API for writing models for Parsimony, a parallel discrete-event simulator.
+//!
+//! A model is ordinary Rust, compiled once into a plugin. Every engine gives the same result for it,
+//! and its author writes no code for threads, rollback or networks.
+//!
+//! ```
+//! use parsimony_api::prelude::*;
+//!
+//! #[derive(Params)]
+//! struct Settings {
+//!     /// Time to serve one job.
+//!     service: RandomDelay,
+//! }
+//!
+//! /// Serves jobs one at a time, in order of arrival.
+//! #[data]
+//! #[derive(Default)]
+//! struct Server {
+//!     jobs: VecDeque<u32>,
+//! }
+//!
+//! #[model(params = Settings)]
+//! impl Server {
+//!     #[output] const OUT: Output<u32>;
+//!     #[stat] const IN_SYSTEM: Level;
+//!
+//!     #[input("in")]
+//!     fn arrive(&mut self, job: u32, cx: &mut Context<Self>) {
+//!         self.jobs.push_back(job);
+//!         cx.set(Self::IN_SYSTEM, self.jobs.len());
+//!         if self.jobs.len() == 1 {
+//!             cx.schedule(&cx.params().service, Self::DEPART, ());
+//!         }
+//!     }
+//!
+//!     #[timer]
+//!     fn depart(&mut self, cx: &mut Context<Self>) -> Result {
+//!         cx.send(Self::OUT, self.jobs.pop_front().ok_or("no job is in service")?);
+//!         cx.set(Self::IN_SYSTEM, self.jobs.len());
+//!         if !self.jobs.is_empty() {
+//!             cx.schedule(&cx.params().service, Self::DEPART, ());
+//!         }
+//!         Ok(())
+//!     }
+//! }
+//!
+//! export_plugin!(Server);
+//! ```
+//!
+//! | to learn about | see |
+//! |---|---|
+//! | ports, timers, statistics and hooks | [`#[model]`](macro@model) |
+//! | what a handler can do | [`Context`] |
+//! | states and messages | [`#[data]`](macro@data) |
+//! | parameters | [`#[derive(Params)]`](derive@Params), [`Param`] |
+//! | sequential code that holds and waits | [`Context::hold`], [`Context::receive`], [`Select`] |
+//! | testing a model | [`Bench`] |
+//!
+//! A handler may be run, undone and run again. So it must depend only on its state, its parameters
+//! and its context, and act only through them: no statics, files, wall clock or `println!`, and no
+//! iteration over a `HashMap`, whose order differs from run to run.
 
 #[cfg(panic = "abort")]
 compile_error!(
@@ -60,6 +120,14 @@ pub mod prelude {
         TimerHandle, data, export_plugin, model,
     };
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/models.md")]
+struct ModelsPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/process-style.md")]
+struct ProcessStylePage;
 
 /// What the macros' output refers to. It may change in any release.
 #[doc(hidden)]

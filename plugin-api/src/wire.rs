@@ -20,7 +20,7 @@ pub fn decode<T: Data>(bytes: &[u8]) -> Result<T> {
     }
 }
 
-/// JSON where it can hold the value, which a map with compound keys rules out.
+/// It fails for what JSON cannot hold, such as a map with compound keys.
 pub fn render<T: Data>(bytes: &[u8]) -> Result<String> {
     Ok(serde_json::to_string(&decode::<T>(bytes)?)?)
 }

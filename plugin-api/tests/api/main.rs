@@ -1,6 +1,10 @@
 //! The API as a model's author uses it.
 
 mod cycles;
+mod delays;
+mod handlers;
+mod mistakes;
+mod params;
 
 use parsimony_api::Result;
 

@@ -215,7 +215,7 @@ impl Handler {
             quote_spanned!(ty.span()=> ::parsimony_api::__private::decode::<#ty>(#payload)?)
         });
         let context = context.iter().map(|span| local("cx", *span));
-        let outcome = local("outcome", *result);
+        let outcome = format_ident!("outcome", span = *result);
         let finish =
             quote_spanned!(*result=> ::parsimony_api::__private::Outcome::into_result(#outcome));
         quote!({

@@ -65,6 +65,9 @@ impl Marker {
         else {
             return Ok(None);
         };
+        if let Some(cfg) = attributes.iter().find(|other| other.path().is_ident("cfg")) {
+            return Err(Error::new_spanned(cfg, "a model's declarations cannot depend on `cfg`"));
+        }
         let (span, arity) = (attribute.span(), if role == Role::Output { "One" } else { "Any" });
         let mut marker =
             Self { role, span, form, name: None, arity, priority: None, unit: None, level: None };

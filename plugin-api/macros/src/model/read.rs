@@ -187,6 +187,9 @@ fn handler(marker: &Marker, function: &mut ImplItemFn) -> Result<Handler> {
     }
     let mut types: Vec<_> = signature.inputs.iter_mut().filter_map(argument_type).collect();
     let context = types.pop_if(|ty| context_segment(ty).is_some()).map(|ty| ty.span());
+    if let Some(misplaced) = types.iter_mut().find_map(|ty| is_context(ty).then(|| ty.span())) {
+        return Err(marker.misuse(misplaced, "the context comes last, as `&mut Context<Self>`"));
+    }
     if let Some(extra) = types.get(1) {
         return Err(marker.misuse(extra.span(), "it takes one value, and then the context"));
     }
@@ -219,6 +222,11 @@ fn argument_type(argument: &mut FnArg) -> Option<&mut Type> {
         FnArg::Typed(typed) => Some(&mut typed.ty),
         FnArg::Receiver(_) => None,
     }
+}
+
+fn is_context(ty: &mut Type) -> bool {
+    context_segment(ty).is_some()
+        || last_segment(ty).is_some_and(|last| last.ident == "Context" && !last.arguments.is_none())
 }
 
 /// The `Context<…>` in a reference to one.

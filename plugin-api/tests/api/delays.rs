@@ -1,0 +1,101 @@
+//! Random delays and the random stream.
+
+use parsimony_api::Bench;
+use parsimony_api::prelude::*;
+
+use crate::failure;
+
+#[derive(Params)]
+struct Settings {
+    delay: RandomDelay,
+    draws: u32,
+}
+
+#[data]
+#[derive(Default)]
+struct Sampler;
+
+#[model(params = Settings)]
+impl Sampler {
+    #[stat]
+    const DRAWN: DurationTally;
+
+    #[start]
+    fn start(&mut self, cx: &mut Context<Self>) {
+        for _ in 0..cx.params().draws {
+            let delay = cx.draw(&cx.params().delay);
+            cx.record(Self::DRAWN, delay);
+        }
+    }
+}
+
+fn draw(delay: &str, draws: u32) -> Result<Vec<f64>> {
+    let bench = Bench::<Sampler>::builder().param("delay", delay).param("draws", draws).start()?;
+    Ok(bench.recorded(Sampler::DRAWN))
+}
+
+/// Each distribution with its mean and standard deviation in theory, and its first two draws.
+const DISTRIBUTIONS: [(&str, f64, f64, [f64; 2]); 11] = [
+    ("1.5s", 1.5, 0.0, [1.5, 1.5]),
+    ("exponential(2s)", 2.0, 2.0, [0.737199764, 0.622793328]),
+    (" uniform ( 1s , 3000 ms ) ", 2.0, 0.577, [1.438053204, 2.254650134]),
+    ("normal(10s, 1s)", 10.0, 1.0, [9.133406025, 10.187775752]),
+    ("normal(0, 1s)", 0.798, 0.603, [0.187775752, 0.224428572]),
+    ("lognormal(2s, 1s)", 2.0, 1.0, [1.18793097, 1.95477882]),
+    ("erlang(4, 2s)", 2.0, 1.0, [1.12250309, 0.842802951]),
+    ("gamma(0.5, 2s)", 2.0, 2.828, [0.265090723, 0.517187577]),
+    ("weibull(2, 1s)", 0.886, 0.463, [1.232299512, 0.682854614]),
+    ("pareto(10, 9s)", 10.0, 1.118, [10.475935671, 9.429599452]),
+    ("triangular(1s, 2s, 6s)", 3.0, 1.080, [2.04785274, 3.269890358]),
+];
+
+#[test]
+fn distributions_have_their_mean_and_spread() -> Result {
+    for (text, mean, deviation, _) in DISTRIBUTIONS {
+        let values = draw(text, 40_000)?;
+        let found_mean = values.iter().sum::<f64>() / values.len() as f64;
+        let squares = values.iter().map(|value| (value - found_mean).powi(2)).sum::<f64>();
+        let found_deviation = (squares / values.len() as f64).sqrt();
+        assert!((found_mean - mean).abs() <= 0.03 * mean, "{text}: {found_mean}");
+        assert!(
+            (found_deviation - deviation).abs() <= 0.03 * deviation,
+            "{text}: {found_deviation}"
+        );
+    }
+    Ok(())
+}
+
+/// A new release of `rand_distr` may draw otherwise, and would change every user's results.
+#[test]
+fn drawn_values_never_change() -> Result {
+    for (text, _, _, first) in DISTRIBUTIONS {
+        assert_eq!(draw(text, 2)?, first, "{text}");
+    }
+    Ok(())
+}
+
+#[test]
+fn bad_distributions_are_refused_with_their_cause() {
+    for (text, cause) in [
+        ("exponental(1s)", "unknown distribution `exponental`; did you mean `exponential`?"),
+        ("exponential()", "the number of arguments must be 1; the form is `exponential(mean)`"),
+        ("exponential(1s", "the last character must be `)`"),
+        ("exponential(0s)", "`mean` must be above 0"),
+        ("exponential(-1s)", "`-1s` is negative"),
+        ("exponential(1)", "`1` has no unit"),
+        ("exponential(exponential(1s))", "is not a duration"),
+        ("uniform(2s, 1s)", "ascending order"),
+        ("triangular(1s, 4s, 3s)", "ascending order"),
+        ("normal(1s)", "the number of arguments must be 2"),
+        ("lognormal(0s, 1s)", "`mean` must be above 0"),
+        ("erlang(1.5, 1s)", "`k` must be a whole number above 0"),
+        ("gamma(nan, 1s)", "`shape` must be a number above 0"),
+        ("weibull(1, 0s)", "`scale` must be above 0"),
+        ("pareto(0, 1s)", "`shape` must be a number above 0"),
+        ("0.5ns", "not a whole number of ticks"),
+        ("pareto(1e-9, 1s)", "a delay is infinite"),
+    ] {
+        let message = failure(draw(text, 1));
+        assert!(message.contains(cause), "{text}: {message}");
+    }
+}
