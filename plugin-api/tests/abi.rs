@@ -195,7 +195,7 @@ fn the_manifest_holds_the_declarations() {
             "params": [{
                 "name": "service", "doc": "Time to serve a job.", "kind": "random duration",
                 "required": false, "default": "\"exponential(1s)\"", "file": false,
-                "channels": null, "fields": [],
+                "processes": false, "channels": null, "fields": [],
             }],
             "inputs": [{ "name": "in", "doc": "", "message": "Job", "shape": job, "channels": "any" }],
             "outputs": [{

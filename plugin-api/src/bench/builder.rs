@@ -1,5 +1,6 @@
 //! What a topology would say about the process on a bench.
 
+use std::collections::BTreeMap;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -24,6 +25,7 @@ pub struct BenchBuilder<M> {
     /// Each output's delay, which can be read only once the resolution is known.
     delays: Vec<String>,
     files: Vec<(String, Vec<u8>)>,
+    ids: BTreeMap<String, usize>,
     name: String,
     seed: u64,
     problem: Option<String>,
@@ -39,6 +41,7 @@ impl<M: Model> BenchBuilder<M> {
             resolution: "1ns".into(),
             delays: vec!["0".into(); M::OUTPUTS.len()],
             files: Vec::new(),
+            ids: BTreeMap::new(),
             name: "bench".into(),
             seed: 1,
             problem: None,
@@ -57,6 +60,17 @@ impl<M: Model> BenchBuilder<M> {
     pub fn file(mut self, key: &str, contents: impl AsRef<[u8]>) -> Self {
         self.files.insert(0, (key.into(), contents.as_ref().into()));
         self.param(key, key)
+    }
+
+    /// Sets a [`Peers`](crate::Peers) parameter to processes given by name and model. Their ids
+    /// follow that of the process on the bench, in the order of first mention.
+    pub fn peers(mut self, key: &str, peers: &[(&str, &str)]) -> Self {
+        let mut found = Vec::new();
+        for (name, model) in peers {
+            let next = self.ids.len() + 1;
+            found.push((*self.ids.entry((*name).into()).or_insert(next), name, model));
+        }
+        self.param(key, found)
     }
 
     /// Sets the number of channels into an input or out of an output.

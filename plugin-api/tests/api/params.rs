@@ -1,7 +1,7 @@
 //! Declared parameters.
 
 use parsimony_api::prelude::*;
-use parsimony_api::{Bench, BenchBuilder};
+use parsimony_api::{Bench, BenchBuilder, Peers};
 use serde_json::json;
 
 use crate::failure;
@@ -39,6 +39,7 @@ struct Settings {
     #[param(default = {})]
     classes: BTreeMap<String, Class>,
     table: Option<DataFile>,
+    to: Option<Peers>,
     #[param(channels = "out", default = 8, min = 1)]
     width: PerChannel<u32>,
     #[param(skip)]
@@ -91,13 +92,17 @@ fn given_values_are_read() {
     let classes = json!({ "gold": { "share": 3, "patience": "2 min" }, "tin": {} });
     let builder = reader().param("servers", 1e2).param("policy", "fifo-queue").param("loud", true);
     assert_reads(
-        builder.param("classes", classes).file("table", "ab"),
+        builder
+            .param("classes", classes)
+            .file("table", "ab")
+            .peers("to", &[("pc", "network.Host")]),
         &[
             "servers: 100, policy: FIFOQueue",
             "verbose: true",
             r#""gold": Class { share: 3.0, patience: Some(2min) }"#,
             r#""tin": Class { share: 1.0, patience: None }"#,
             "bytes: [97, 98]",
+            r#"Peer { id: ProcessId(1), name: "pc", model: "network.Host" }"#,
         ],
     );
 }
