@@ -8,7 +8,7 @@ use super::message::Report;
 use super::plan::Plan;
 use super::sync::{Alarm, Course, Ending, Phase, Summary};
 use super::{Error, Observer, ObserverError, Outcome, Progress, Results, explain};
-use crate::kernel::{Cause, Entry, Instant, Record, Snapshot};
+use crate::kernel::{Cause, Entry, Record, Snapshot};
 use crate::topology::PartitionId;
 
 const PROGRESS_PERIOD: Duration = Duration::from_millis(50);
@@ -82,7 +82,7 @@ impl<'p, 'o> Collector<'p, 'o> {
             self.stopped = now;
         }
         let ended = matches!(before, Phase::Reporting(Some(_)));
-        self.release(verdict, if ended { Instant::NEVER } else { verdict.committed });
+        self.release(verdict, ended);
         // The end hooks come after the snapshot, so their failure does not spoil it.
         let sound = verdict.failure.as_ref().is_none_or(|failure| {
             failure.entry == Entry::END && matches!(failure.cause, Cause::Model(_))
@@ -105,13 +105,14 @@ impl<'p, 'o> Collector<'p, 'o> {
         }
     }
 
-    /// Gives the observer the records before an instant, but none after the first failure.
-    fn release(&mut self, verdict: &Summary, before: Instant) {
+    /// Gives the observer the records that no other can come before, up to the first failure. Those
+    /// of end hooks wait until all partitions have `ended`.
+    fn release(&mut self, verdict: &Summary, ended: bool) {
         if self.held.is_empty() {
             return;
         }
         let is_due = |record: &Record| {
-            record.key.instant() < before
+            (ended || (record.key.instant() < verdict.committed && !record.key.is_of_end()))
                 && verdict.failure.as_ref().is_none_or(|failure| record.key <= failure.key)
         };
         let mut due = Vec::new();

@@ -40,7 +40,7 @@ pub struct Node<'p, 'o> {
     plan: &'p Plan<'p>,
     rules: Box<dyn Rules<'p> + 'p>,
     own: Partition<'p>,
-    post: Post<'p>,
+    pub post: Post<'p>,
     course: Course,
     leash: Leash,
     /// Only in the first partition.

@@ -6,13 +6,14 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::collector::Collector;
+use super::message::{Kind, Mail, Message};
 use super::node::{Need, Pulse};
 use super::plan::{FIRST, Plan};
 use super::protocol::Saving;
-use super::sync::Alarm;
+use super::sync::{Alarm, Outlook};
 use super::{Error, Node, Observer, Options, Outcome};
-use crate::kernel::Snapshot;
-use crate::topology::Graph;
+use crate::kernel::{Entry, Instant, Snapshot};
+use crate::topology::{Graph, Ticks};
 use crate::transport::Lost;
 use crate::transport::seeded::Network;
 
@@ -27,6 +28,42 @@ pub enum Schedule {
     Even,
     /// Partitions run at different and changing speeds, and messages are held up.
     Seeded(u64),
+    /// The same with a fault, to show that a test can fail.
+    Sabotaged(u64, Sabotage),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sabotage {
+    DropAntiMessages,
+    /// In null messages.
+    PromiseATickMore,
+    /// In the verdicts that open windows.
+    GrantATickMore,
+    /// Ballots leave out the events that were sent since the last.
+    ForgetMailInFlight,
+}
+
+impl Sabotage {
+    fn spoil(self, node: &mut Node<'_, '_>) {
+        if self == Self::ForgetMailInFlight {
+            node.post.sent = Outlook::default();
+        }
+        let late = |instant: &mut Instant| *instant = instant.after(Ticks(1));
+        for (_, Message(kind)) in &mut node.post.rounds.outgoing {
+            match (self, kind) {
+                (Self::DropAntiMessages, Kind::Mail { mail: Mail::Batch { events, .. }, .. }) => {
+                    events.retain(|event| event.entry != Entry::RETRACTED);
+                }
+                (Self::PromiseATickMore, Kind::Mail { mail: Mail::Batch { promise, .. }, .. }) => {
+                    promise.iter_mut().for_each(late);
+                }
+                (Self::GrantATickMore, Kind::Down(ballot)) => {
+                    late(&mut ballot.summary.outlook.horizon)
+                }
+                _ => {}
+            }
+        }
+    }
 }
 
 /// As [`run`](super::run), with `options.threads` partitions.
@@ -40,7 +77,7 @@ pub fn rehearse(
     let plan = Plan::new(graph, options, options.thread_count());
     let mut rng = match schedule {
         Schedule::Even => None,
-        Schedule::Seeded(seed) => Some(Rng::with_seed(seed)),
+        Schedule::Seeded(seed) | Schedule::Sabotaged(seed, _) => Some(Rng::with_seed(seed)),
     };
     let saving = rng.as_mut().map_or(Saving::Adaptive, |rng| Saving::Varied(rng.u16(1..8)));
     let mut collector = Some(Collector::new(&plan, observer));
@@ -63,13 +100,17 @@ pub fn rehearse(
                 if rng.u8(..) > *eagerness {
                     continue;
                 }
-                budget = rng.usize(..=1 << rng.clone().u8(..7));
+                let most = 1 << rng.u8(..7);
+                budget = rng.usize(..=most);
             }
             if *need == Need::Nothing {
                 continue;
             }
             network.deliver(*id).for_each(|message| node.receive(message));
             *need = node.step(Pulse { now, budget, alarm: Alarm::None });
+            if let Schedule::Sabotaged(_, sabotage) = schedule {
+                sabotage.spoil(node);
+            }
             node.outgoing().for_each(|(to, message)| network.send(*id, to, message));
         }
         let resting = network.is_empty() && !nodes.iter().any(|it| matches!(it.2, Need::Step(_)));

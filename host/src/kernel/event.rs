@@ -56,6 +56,10 @@ impl Key {
         Self { time, depth: u32::MAX, priority: 0, sender: process, serial: 0 }
     }
 
+    pub fn is_of_end(&self) -> bool {
+        self.depth == u32::MAX
+    }
+
     #[inline]
     pub fn instant(&self) -> Instant {
         Instant { time: self.time, depth: self.depth }

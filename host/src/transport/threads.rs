@@ -13,7 +13,9 @@ use super::{Lost, Transport};
 use crate::topology::PartitionId;
 
 /// Parking and waking cost about 50 µs, so a thread with a core of its own spins for longer.
-const SPIN: Duration = Duration::from_micros(200);
+/// While spinning fails, the other thread probably lacks a core, and the spin shrinks.
+const LONGEST_SPIN: Duration = Duration::from_micros(400);
+const SHORTEST_SPIN: Duration = Duration::from_micros(2);
 /// With more threads than cores, the one that is waited for may need this core.
 const CROWDED_YIELDS: usize = 8;
 
@@ -33,6 +35,7 @@ pub struct Mailbox<M> {
     shared: Arc<Shared<M>>,
     parker: Parker,
     crowded: bool,
+    spin: Duration,
 }
 
 /// A mailbox for each of partitions `0..count`.
@@ -44,7 +47,14 @@ pub fn mailboxes<M>(count: usize) -> Vec<Mailbox<M>> {
     let shared = Arc::new(Shared { inboxes: inboxes.collect(), broken: AtomicBool::new(false) });
     let crowded = count > thread::available_parallelism().map_or(1, usize::from);
     let ends = (0..).map(PartitionId).zip(parkers);
-    ends.map(|(own, parker)| Mailbox { own, shared: shared.clone(), parker, crowded }).collect()
+    ends.map(|(own, parker)| Mailbox {
+        own,
+        shared: shared.clone(),
+        parker,
+        crowded,
+        spin: LONGEST_SPIN,
+    })
+    .collect()
 }
 
 impl<M> Mailbox<M> {
@@ -82,14 +92,17 @@ impl<M> Transport<M> for Mailbox<M> {
             }
         } else {
             let started = Instant::now();
-            while started.elapsed() < SPIN.min(longest) {
+            while started.elapsed() < self.spin.min(longest) {
                 for _ in 0..32 {
                     if self.has_mail() {
+                        self.spin = (self.spin * 2).min(LONGEST_SPIN);
                         return Ok(());
                     }
                     std::hint::spin_loop();
                 }
             }
+            self.spin = (self.spin / 2).max(SHORTEST_SPIN);
+            thread::yield_now();
         }
         self.parker.park_timeout(longest);
         self.check()

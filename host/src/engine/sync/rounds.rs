@@ -25,7 +25,7 @@ impl Round {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Ballot {
-    summary: Summary,
+    pub summary: Summary,
     /// Pieces of mail by destination.
     mail: Vec<(PartitionId, u32)>,
 }

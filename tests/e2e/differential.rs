@@ -1,0 +1,247 @@
+//! Every protocol against `sequential` on random topologies, over the seeded transport and on real
+//! threads. `PARSIMONY_SEEDS=A..B` chooses the seeds, and a failure prints the one that replays it.
+
+use std::cell::Cell;
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, LazyLock};
+use std::{env, fs, thread};
+
+use fastrand::Rng;
+use parsimony::engine::rehearsal::{Sabotage, Schedule, rehearse};
+use parsimony::engine::{
+    self, Checkpoints, ENGINES, Engine, Observer, ObserverError, Options, Results, Spread, Stop,
+};
+use parsimony::kernel::{Capture, Detail, Record, Snapshot};
+use parsimony::plugin::Plugin;
+use parsimony::topology::{self, Graph, Overrides, Partitioner, Sources, Ticks};
+
+use crate::random_topology::random_topology;
+use crate::support::fixtures_library;
+
+static FIXTURES: LazyLock<Arc<Plugin>> = LazyLock::new(|| {
+    let bytes = fs::read(fixtures_library()).unwrap();
+    Plugin::load("fixtures", bytes.into(), "the tests".into()).unwrap()
+});
+
+fn graph(seed: u64, end: Option<u64>) -> Graph {
+    let main = String::from("random.toml");
+    let files = [(main.clone(), random_topology(seed).into_bytes())].into();
+    let overrides = Overrides { end: end.map(|end| end.to_string()), ..Overrides::default() };
+    topology::rebuild(&Sources { main, files, overrides }, &mut vec![FIXTURES.clone()]).unwrap()
+}
+
+/// Keeps all that it is given, and interrupts after being asked so often.
+#[derive(Default)]
+struct Witness {
+    records: Vec<Record>,
+    snapshots: Vec<Snapshot>,
+    patience: Cell<Option<u32>>,
+}
+
+impl Observer for Witness {
+    fn record(&mut self, record: Record) -> Result<(), ObserverError> {
+        self.records.push(record);
+        Ok(())
+    }
+
+    fn checkpoint(&mut self, snapshot: Snapshot) -> Result<(), ObserverError> {
+        self.snapshots.push(snapshot);
+        Ok(())
+    }
+
+    fn interrupted(&self) -> bool {
+        self.patience.replace(self.patience.get().map(|left| left.saturating_sub(1))) == Some(0)
+    }
+}
+
+/// One way to run a graph.
+#[derive(Clone, Debug)]
+struct Way {
+    options: Options,
+    /// `None` is real threads.
+    schedule: Option<Schedule>,
+}
+
+impl Way {
+    fn sequential(capture: &Capture) -> Self {
+        let options = Options { capture: capture.clone(), ..Options::new(Engine::SEQUENTIAL) };
+        Self { options, schedule: None }
+    }
+
+    fn random(
+        engine: &Engine,
+        capture: &Capture,
+        schedule: Option<Schedule>,
+        rng: &mut Rng,
+    ) -> Self {
+        let partitioners = [Partitioner::Auto, Partitioner::Block, Partitioner::RoundRobin];
+        let options = Options {
+            threads: NonZeroUsize::new(rng.usize(1..=8)),
+            partitioner: rng.choice(partitioners).unwrap(),
+            window: rng.bool().then(|| Ticks(1 << rng.u8(..12))),
+            speed: if schedule.is_some() { 0.05 } else { 1e6 },
+            // Only a rehearsal can be short of memory without the process being so.
+            memory_limit: Some(if schedule.is_some() { 1 << rng.u8(12..30) } else { u64::MAX }),
+            capture: capture.clone(),
+            ..Options::new(engine)
+        };
+        Self { options, schedule }
+    }
+
+    fn run(
+        &self,
+        graph: &Graph,
+        resume: Option<Snapshot>,
+        witness: &mut Witness,
+    ) -> Result<Results, String> {
+        let outcome = match self.schedule {
+            Some(schedule) => rehearse(graph, &self.options, resume, witness, schedule),
+            None => engine::run(graph, &self.options, resume, witness),
+        };
+        outcome.map(|outcome| outcome.results).map_err(|error| error.to_string())
+    }
+}
+
+/// A topology with its sequential run.
+struct Trial {
+    seed: u64,
+    rng: Rng,
+    graph: Graph,
+    capture: Capture,
+    expected: Result<Results, String>,
+    records: Vec<Record>,
+}
+
+impl Trial {
+    fn new(seed: u64) -> Self {
+        let (graph, mut rng) = (graph(seed, None), Rng::with_seed(!seed));
+        let detail = (rng.u8(..4) == 0).then_some(Detail::ALL);
+        let capture = Capture { detail, levels: rng.u8(..4) == 0, histograms: false };
+        let mut witness = Witness::default();
+        let expected = Way::sequential(&capture).run(&graph, None, &mut witness);
+        Self { seed, rng, graph, capture, expected, records: witness.records }
+    }
+
+    fn way(&mut self, engine: &Engine, schedule: Option<Schedule>) -> Way {
+        Way::random(engine, &self.capture, schedule, &mut self.rng)
+    }
+
+    fn seeded(&mut self) -> Option<Schedule> {
+        Some(Schedule::Seeded(self.rng.u64(..)))
+    }
+
+    fn check_whole(&self, way: &Way) -> Witness {
+        let mut witness = Witness::default();
+        assert_eq!(way.run(&self.graph, None, &mut witness), self.expected, "{way:?}");
+        assert!(witness.records == self.records, "the records differ on {way:?}");
+        witness
+    }
+
+    /// Saves periodically one way, and resumes from one of the snapshots another way.
+    fn check_resumed(&mut self, mut first: Way, second: &Way) {
+        let length = self.expected.as_ref().map_or(100, |results| results.time.0);
+        first.options.checkpoints = Checkpoints::Every(Ticks(length / self.rng.u64(1..6) + 1));
+        let snapshots = self.check_whole(&first).snapshots;
+        if let Some(snapshot) = self.rng.choice(snapshots) {
+            let resumed = second.run(&self.graph, Some(snapshot), &mut Witness::default());
+            assert_eq!(resumed, self.expected, "{first:?}, resumed on {second:?}");
+        }
+    }
+
+    /// An interrupted run must equal one that ends at its time, and resume to the whole.
+    fn check_interrupted(&mut self, mut way: Way) {
+        way.options.checkpoints = Checkpoints::AtStop;
+        let mut witness =
+            Witness { patience: Some(self.rng.u32(..12)).into(), ..Witness::default() };
+        let found = way.run(&self.graph, None, &mut witness);
+        let Ok(found @ Results { stop: Stop::Interrupted, .. }) = found else {
+            return assert_eq!(found, self.expected, "{way:?}");
+        };
+        let (sequential, mut shorter) = (Way::sequential(&self.capture), Witness::default());
+        let expected = sequential.run(&graph(self.seed, Some(found.time.0)), None, &mut shorter);
+        assert_eq!(Ok(Results { stop: Stop::EndTime, ..found }), expected, "{way:?}");
+        assert!(witness.records == shorter.records, "the records differ on {way:?}");
+        let resumed = sequential.run(&self.graph, witness.snapshots.pop(), &mut Witness::default());
+        assert_eq!(resumed, self.expected, "resumed after {way:?}");
+    }
+}
+
+fn check(seed: u64) {
+    let mut trial = Trial::new(seed);
+    let threaded: Vec<_> =
+        ENGINES.iter().filter(|engine| engine.spread == Spread::Threads).collect();
+    for engine in &threaded {
+        for schedule in [trial.seeded(), None] {
+            let way = trial.way(engine, schedule);
+            trial.check_whole(&way);
+        }
+    }
+    let [first, second, third] = [(); 3].map(|()| {
+        let (engine, schedule) = (trial.rng.choice(&threaded).unwrap(), trial.seeded());
+        let schedule = schedule.filter(|_| trial.rng.u8(..4) > 0);
+        trial.way(engine, schedule)
+    });
+    trial.check_resumed(first, &second);
+    trial.check_interrupted(third);
+    for engine in [Engine::named("multi-list").unwrap(), Engine::VERIFY] {
+        let way = trial.way(engine, None);
+        trial.check_whole(&way);
+    }
+}
+
+fn seeds() -> Range<u64> {
+    let Ok(text) = env::var("PARSIMONY_SEEDS") else { return 0..120 };
+    let (first, end) = text.split_once("..").expect("PARSIMONY_SEEDS=A..B");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+#[test]
+fn every_protocol_gives_the_sequential_result() {
+    let cores = thread::available_parallelism().unwrap().get();
+    thread::scope(|scope| {
+        for core in 0..cores {
+            scope.spawn(move || {
+                for seed in seeds().skip(core).step_by(cores) {
+                    let passed = catch_unwind(|| check(seed)).is_ok();
+                    assert!(passed, "replay with PARSIMONY_SEEDS={seed}..{}", seed + 1);
+                }
+            });
+        }
+    });
+}
+
+#[test]
+fn the_random_topologies_cover_every_way_to_end() {
+    let ends: Vec<_> = (0..120).map(|seed| Trial::new(seed).expected).collect();
+    let stops =
+        |stop| ends.iter().flatten().filter(|it| it.stop == stop && it.events > 100).count();
+    let fails =
+        |text| ends.iter().filter(|it| it.as_ref().is_err_and(|it| it.contains(text))).count();
+    let counts =
+        [stops(Stop::EndTime), stops(Stop::NoEvents), fails("unlucky"), fails("zero-delay loop")];
+    assert!(counts.iter().all(|&count| count >= 3), "{counts:?}");
+}
+
+#[test]
+fn a_protocol_broken_on_purpose_is_caught() {
+    for (name, sabotage) in [
+        ("threaded-tw", Sabotage::DropAntiMessages),
+        ("threaded-mtw", Sabotage::DropAntiMessages),
+        ("threaded-cmb", Sabotage::PromiseATickMore),
+        ("threaded-tw", Sabotage::ForgetMailInFlight),
+        ("threaded-mtw", Sabotage::ForgetMailInFlight),
+        ("threaded-win", Sabotage::GrantATickMore),
+        ("threaded-ml", Sabotage::GrantATickMore),
+        ("real-time", Sabotage::GrantATickMore),
+    ] {
+        let is_caught = |seed| {
+            let mut trial = Trial::new(seed);
+            let way =
+                trial.way(Engine::named(name).unwrap(), Some(Schedule::Sabotaged(seed, sabotage)));
+            catch_unwind(AssertUnwindSafe(|| trial.check_whole(&way))).is_err()
+        };
+        assert!((0..120).any(is_caught), "{sabotage:?} goes unnoticed on {name}");
+    }
+}
