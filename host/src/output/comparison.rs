@@ -34,15 +34,22 @@ impl Comparison<'_> {
     pub fn fault(&self) -> Option<String> {
         let first = self.attempts.first()?;
         let mut lines: Vec<_> = self.differences().collect();
-        if let Attempt::Failed { engine, message } = first {
-            if lines.is_empty() {
+        match (first, lines.is_empty()) {
+            (Attempt::Done(_), true) => return None,
+            (Attempt::Done(_), false) => {}
+            (Attempt::Failed { message, .. }, true) => {
                 return Some(format!("the run fails in the same way on every engine: {message}"));
             }
-            lines.insert(0, format!("{} failed: {message}", engine.name));
+            (Attempt::Failed { engine, message }, false) => {
+                lines.insert(0, format!("{} failed: {message}", engine.name));
+            }
         }
-        let first = first.engine().name;
-        (!lines.is_empty())
-            .then(|| format!("the engines differ from {first}\n  {}", lines.join("\n  ")))
+        Some(format!(
+            "the engines differ from {}\n  {}\n\
+             help: `parsimony verify` finds a model that depends on something outside its state",
+            first.engine().name,
+            lines.join("\n  "),
+        ))
     }
 
     fn differences(&self) -> impl Iterator<Item = String> {
