@@ -1,5 +1,6 @@
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    parsimony::cli::main()
+    parsimony::plugin::report_crashes();
+    parsimony::engine::launch(parsimony::cli::main)
 }

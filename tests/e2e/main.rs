@@ -6,3 +6,4 @@ mod docs;
 pub mod outside;
 pub mod random_topology;
 pub mod support;
+mod workers;

@@ -97,8 +97,16 @@ impl Command {
 
 /// Does what the process's arguments say.
 pub fn main() -> ExitCode {
-    crate::plugin::report_crashes();
-    Cli::parse().command.execute().map_or_else(|error| error.report(), |()| ExitCode::SUCCESS)
+    match Cli::try_parse() {
+        Ok(cli) => {
+            cli.command.execute().map_or_else(|error| error.report(), |()| ExitCode::SUCCESS)
+        }
+        // Left to itself clap would exit here, while other MPI ranks wait to be dismissed.
+        Err(usage) => {
+            let _ = usage.print();
+            ExitCode::from(usage.exit_code() as u8)
+        }
+    }
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@
 
 mod collector;
 mod crew;
+mod distributed;
 mod error;
 mod explain;
 mod leash;
@@ -21,6 +22,7 @@ mod protocol;
 pub mod rehearsal;
 mod sync;
 
+pub use distributed::launch;
 pub use error::Error;
 pub use message::Message;
 pub use names::{ENGINES, Engine, Protocol, Spread};
@@ -42,11 +44,12 @@ pub fn run(
 ) -> Result<Outcome, Error> {
     match options.spread {
         Spread::OneThread | Spread::Threads => {
+            distributed::warn_of_idle_ranks();
             let count = options.thread_count();
             let mut rest = threads::mailboxes(count);
             let first = rest.remove(0);
             crew::lead(graph, options, count, resume, first, rest, observer)
         }
-        Spread::Workers => Err(Error::Usage("this build has no distributed engines".into())),
+        Spread::Workers => distributed::run(graph, options, resume, observer),
     }
 }

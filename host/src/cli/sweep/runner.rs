@@ -26,15 +26,22 @@ pub fn make_all(
     let threads = threads.min(runs.len());
     let queue = Mutex::new(runs.into_iter());
     let next = || queue.lock().ok()?.next().filter(|_| !signals::interrupted());
+    let attempts =
+        || std::iter::from_fn(next).map_while(|run| Some((run, make(points, options, run)?)));
+    let finish = |(run, attempt)| {
+        finished(run, attempt);
+        bar.inc(1);
+    };
+    if threads == 1 {
+        // Only the main thread may call MPI.
+        attempts().for_each(finish);
+        return Ok(());
+    }
     let (sender, results) = mpsc::channel();
     thread::scope(|scope| {
         for index in 0..threads {
             let sender = sender.clone();
-            let work = move || {
-                let attempts = std::iter::from_fn(next)
-                    .map_while(|run| Some((run, make(points, options, run)?)));
-                attempts.map(|result| sender.send(result)).all(|sent| sent.is_ok())
-            };
+            let work = move || attempts().all(|result| sender.send(result).is_ok());
             // Fewer threads than were asked for give the same result.
             match thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work) {
                 Err(error) if index == 0 => {
@@ -45,10 +52,7 @@ pub fn make_all(
             }
         }
         drop(sender);
-        for (run, attempt) in results {
-            finished(run, attempt);
-            bar.inc(1);
-        }
+        results.into_iter().for_each(finish);
         Ok(())
     })
 }

@@ -1,0 +1,81 @@
+//! Runs an engine over workers: local children, or the ranks that an MPI launcher started.
+//!
+//! The first worker is the program as the user sees it. For each run it sends the others a
+//! [`Job`](job::Job), leads the run, and tells them when it is over.
+
+#[cfg(feature = "mpi")]
+mod cluster;
+mod job;
+mod launcher;
+mod local;
+mod roles;
+
+use std::process::ExitCode;
+use std::sync::{Once, OnceLock};
+use std::time::Instant;
+
+use launcher::Launched;
+
+use super::{Error, Observer, Options, Outcome};
+use crate::kernel::Snapshot;
+use crate::topology::Graph;
+use crate::transport::workers::as_child;
+
+/// How the program was started. It is unset in a program that does not call [`launch`].
+static LAUNCHED: OnceLock<Option<Launched>> = OnceLock::new();
+
+/// Runs `command` if this program is the first worker, and otherwise serves that one.
+/// Call it from `main`, before any thread starts or file opens.
+pub fn launch(command: impl FnOnce() -> ExitCode) -> ExitCode {
+    if let Some(wire) = as_child() {
+        return local::serve(wire);
+    }
+    match *LAUNCHED.get_or_init(Launched::detect) {
+        #[cfg(feature = "mpi")]
+        Some(launched) if launched.ranks > 1 => cluster::launch(launched, command),
+        #[cfg(not(feature = "mpi"))]
+        Some(launched) if launched.ranks > 1 => launched.refuse(
+            "it was built without MPI; build it with `--features mpi`, or start one copy with \
+             `--workers N`",
+        ),
+        _ => command(),
+    }
+}
+
+/// What the first worker needs for a run.
+struct Request<'a> {
+    graph: &'a Graph,
+    options: &'a Options,
+    resume: Option<Snapshot>,
+    observer: &'a mut dyn Observer,
+    started: Instant,
+}
+
+pub(super) fn run(
+    graph: &Graph,
+    options: &Options,
+    resume: Option<Snapshot>,
+    observer: &mut dyn Observer,
+) -> Result<Outcome, Error> {
+    let request = Request { graph, options, resume, observer, started: Instant::now() };
+    match LAUNCHED.get() {
+        None => Err(Error::Usage("only the `parsimony` executable can start workers".into())),
+        Some(None) => local::run(options.worker_count(), request),
+        #[cfg(feature = "mpi")]
+        Some(Some(launched)) if launched.ranks > 1 => cluster::run(request),
+        Some(Some(_)) => local::run(options.workers.map_or(1, usize::from), request),
+    }
+}
+
+/// Tells a user who runs an engine that is not distributed on several ranks.
+pub(super) fn warn_of_idle_ranks() {
+    static WARNING: Once = Once::new();
+    if let Some(Some(Launched { ranks: ranks @ 2.., .. })) = LAUNCHED.get() {
+        WARNING.call_once(|| {
+            eprintln!(
+                "warning: an engine that is not distributed runs on the first of the {ranks} MPI \
+                 ranks alone; `--engine distributed-tw` and its like use them all"
+            );
+        });
+    }
+}

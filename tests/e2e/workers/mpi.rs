@@ -1,0 +1,88 @@
+//! Workers as the ranks of Open MPI's `mpirun`.
+
+use std::fs;
+use std::process::Command;
+
+use rustix::process::Signal;
+
+use super::{Launcher, PARSIMONY, Running, expect, json, probed, stderr};
+use crate::support::{Sandbox, assert_mentions, config};
+
+/// Keeps all traffic inside this machine, and `mpirun`'s remarks out of the ranks' output.
+const OPTIONS: &str = "--allow-run-as-root --oversubscribe --bind-to none --quiet --mca pml ob1 \
+                       --mca btl self,vader --mca oob_tcp_if_include lo";
+
+/// `mpirun` with the executable on so many ranks, ready for its arguments.
+pub fn on_ranks(sandbox: &Sandbox, ranks: usize) -> Command {
+    let mut command = sandbox.program("mpirun");
+    command.args(OPTIONS.split_whitespace()).args(["-np", &ranks.to_string(), PARSIMONY]);
+    // Jobs that start together race to make the same session folder.
+    command.env("TMPDIR", sandbox.path(""));
+    command
+}
+
+#[test]
+fn other_ranks_need_neither_the_topology_nor_the_plugins() {
+    let (sandbox, elsewhere) = (probed(["nothing"; 3]), Sandbox::default());
+    let args = ["run", "model.toml", "--end", "20s"];
+    let mut command = on_ranks(&sandbox, 1);
+    command.args(args).args(["--json", "--engine", "distributed-tw", ":", "-np", "2", "-wdir"]);
+    command.arg(elsewhere.path("")).arg(PARSIMONY);
+    let output = json(&expect(0, command));
+    assert!(elsewhere.path("probe2.pid").exists());
+    assert_eq!(output["run"]["workers"], 3);
+    assert_eq!(output["result"], sandbox.json(&args)["result"]);
+}
+
+#[test]
+fn a_killed_rank_fails_the_job() {
+    let sandbox = probed(["nothing"; 3]);
+    let run = Running::start(Launcher::Mpi, &sandbox, "--engine distributed-cmb");
+    run.signal(2, Signal::KILL);
+    let output = run.finish();
+    assert_eq!((output.status.code(), output.stdout), (Some(128 + 9), vec![]));
+}
+
+#[test]
+fn an_executable_of_another_version_is_refused_by_name() {
+    let sandbox = Sandbox::default();
+    let own = concat!("parsimony version ", env!("CARGO_PKG_VERSION"));
+    let other = own.replace(|letter: char| letter.is_ascii_digit(), "7");
+    let mut bytes = fs::read(PARSIMONY).unwrap();
+    let place = bytes.windows(own.len()).position(|found| found == own.as_bytes()).unwrap();
+    bytes[place..place + own.len()].copy_from_slice(other.as_bytes());
+    let patched = sandbox.write("other", bytes);
+    fs::set_permissions(&patched, fs::metadata(PARSIMONY).unwrap().permissions()).unwrap();
+
+    let mut command = on_ranks(&sandbox, 2);
+    command.args(["engines", ":", "-np", "1"]).arg(patched);
+    let errors = stderr(&expect(2, command));
+    assert_mentions(&errors, &["worker 2 on ", &other, own]);
+    assert_eq!(errors.lines().count(), 1);
+}
+
+#[test]
+fn commands_that_run_nothing_speak_once_and_release_the_ranks() {
+    let sandbox = Sandbox::default();
+    for (status, args) in [(0, &["--help"][..]), (2, &["--nonsense"]), (2, &["run", "absent.toml"])]
+    {
+        let mut command = on_ranks(&sandbox, 3);
+        command.args(args);
+        assert_eq!(expect(status, command), sandbox.expect(status, args));
+    }
+}
+
+#[test]
+fn options_that_do_not_suit_the_ranks_are_warned_of() {
+    let sandbox = Sandbox::default();
+    fs::copy(config("manufacturing"), sandbox.path("model.toml")).unwrap();
+    for (args, workers, warning) in [
+        ("--engine sequential", 1, "first of the 2 MPI ranks alone"),
+        ("--engine distributed-win --workers 3", 2, "`--workers 3` is unused"),
+    ] {
+        let args = format!("run model.toml --json {args}");
+        let output = expect(0, Launcher::Mpi.command(&sandbox, 2, &args));
+        assert_eq!(json(&output)["run"]["workers"], workers);
+        assert_mentions(&stderr(&output), &[warning]);
+    }
+}
