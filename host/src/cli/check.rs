@@ -41,7 +41,7 @@ pub fn execute(args: &Args) -> Result {
     let placement = place(&graph, engine, &args.split);
     let mut members = vec![Vec::new(); placement.partitions];
     graph.ids().for_each(|process| members[placement.home(process).index()].push(process));
-    let limit = placement.cuts(&graph).into_iter().min_by_key(|cut| cut.delay);
+    let limit = placement.shortest_cut(&graph);
     let findings = Findings { graph: &graph, engine, members, limit };
     if args.json {
         console::print_json(&findings.to_json())

@@ -95,6 +95,17 @@ fn check_shows_the_partitions_and_the_channel_that_limits_lookahead() {
 }
 
 #[test]
+fn check_copes_with_as_many_partitions_as_a_cluster_has() {
+    let split = ["--set=n=20000", "--workers=200", "--threads=100"];
+    let text = Sandbox::default().stdout(&[&["check", &config("phold")], &split[..]].concat());
+    assert_lines(
+        &text,
+        &["partitions 20,000 on a parallel engine", "\u{2026} --json lists them all"],
+    );
+    assert_mentions(&text, &["400,000,000 channels", "1s, limited by node[0].out -> node[1].in"]);
+}
+
+#[test]
 fn engines_are_listed_a_line_each_with_the_name_first() {
     let sandbox = Sandbox::default();
     let listed = lines(&sandbox.stdout(&["engines"]));

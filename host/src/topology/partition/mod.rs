@@ -91,6 +91,20 @@ impl Placement {
         }
         cuts.into_values().collect()
     }
+
+    /// The cut that limits lookahead. Unlike [`Self::cuts`], it does not visit every pair.
+    pub fn shortest_cut(&self, graph: &Graph) -> Option<Cut> {
+        let mut senders = OneFromEach::new(self);
+        let mut receivers = OneFromEach::new(self);
+        let cuts = graph.wiring.bundles().iter().filter_map(|bundle| {
+            let receivers = receivers.pick(graph.wiring.receivers(bundle));
+            senders.pick(graph.wiring.senders(bundle)).iter().find_map(|&(from, sender)| {
+                let &(to, receiver) = receivers.iter().find(|&&(to, _)| to != from)?;
+                Some(Cut { from, to, delay: bundle.delay, sender, receiver })
+            })
+        });
+        cuts.min_by_key(|cut| cut.delay)
+    }
 }
 
 /// Picks the first end in each partition, without allocating for each of millions of bundles.
