@@ -37,7 +37,7 @@ use error::{Error, Result};
 ///
 /// Models are plugins, a TOML topology wires them together, and every engine gives the same result.
 #[derive(Parser)]
-#[command(name = "parsimony", version, max_term_width = 100)]
+#[command(name = "parsimony", version, max_term_width = 100, args_override_self = true)]
 #[command(after_help = "Exit status: 0 done, 1 the run failed or a comparison differed, \
                         2 bad usage, topology or plugin, 130 interrupted.")]
 struct Cli {

@@ -16,8 +16,14 @@ pub fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> S
 
 pub fn engine(name: &str) -> Result<&'static Engine, String> {
     Engine::named(name).ok_or_else(|| {
-        let known = ENGINES.iter().flat_map(|engine| [engine.name, engine.class]);
-        format!("no engine of `parsimony engines` is called `{name}`{}", suggestion(name, known))
+        let names = ENGINES.iter().map(|engine| engine.name);
+        let classes = ENGINES.iter().map(|engine| engine.class);
+        match suggestion(name, names.clone().chain(classes)) {
+            none if none.is_empty() => {
+                format!("unknown engine; choose from {}", names.collect::<Vec<_>>().join(", "))
+            }
+            suggestion => format!("unknown engine{suggestion}"),
+        }
     })
 }
 

@@ -40,10 +40,11 @@ impl<'a> Summary<'a> {
             let mut pools = BTreeMap::<_, Pool>::new();
             for measure in measures {
                 let row = Row::new(run.graph, measure);
-                let key = (measure.stat, row.stat.clone(), row.kind, row.unit.clone());
+                let key =
+                    (measure.stat, &measure.label, row.stat.clone(), row.kind, row.unit.clone());
                 pools.entry(key).or_default().add(&row);
             }
-            for ((_, stat, kind, unit), pool) in pools {
+            for ((_, _, stat, kind, unit), pool) in pools {
                 let process = pattern.clone().into();
                 summary.push(Row { process, stat, kind, unit, ..pool.figures(kind) });
             }

@@ -14,7 +14,7 @@ use abi_stable::library::{AbiHeaderRef, LibraryError, ROOT_MODULE_LOADER_NAME};
 use libloading::os::unix::{Library, RTLD_LOCAL, RTLD_NOW};
 use parsimony_abi::manifest::Manifest;
 use parsimony_abi::table::{ModelTable, RootRef};
-use rustix::fs::{MemfdFlags, memfd_create};
+use rustix::fs::{MemfdFlags, SealFlags, fcntl_add_seals, memfd_create};
 use semver::Version;
 
 use super::elf;
@@ -57,8 +57,11 @@ fn open_copy(hash: &str, bytes: &[u8]) -> Result<Library, Flaw> {
 fn copy_in_memory(bytes: &[u8]) -> io::Result<PathBuf> {
     // A debugger would take `/proc/self` for its own.
     let descriptors = fs::canonicalize("/proc/self/fd")?;
-    let mut file = File::from(memfd_create("parsimony-plugin", MemfdFlags::CLOEXEC)?);
+    let flags = MemfdFlags::CLOEXEC | MemfdFlags::ALLOW_SEALING;
+    let mut file = File::from(memfd_create("parsimony-plugin", flags)?);
     file.write_all(bytes)?;
+    // An output such as `/dev/fd/3` could otherwise land in the running code.
+    fcntl_add_seals(&file, SealFlags::WRITE | SealFlags::GROW | SealFlags::SHRINK)?;
     Ok(descriptors.join(file.into_raw_fd().to_string()))
 }
 

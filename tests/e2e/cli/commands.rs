@@ -10,6 +10,7 @@ fn nonsense_options_are_bad_usage() {
     let sandbox = scribe("");
     for (option, value, cause) in [
         ("--engine", "threaded-wt", "did you mean `threaded-tw`?"),
+        ("--engine", "tw", "choose from sequential, multi-list"),
         ("--threads", "0", "from 1 to 1024"),
         ("--threads", "-2", "from 1 to 1024"),
         ("--threads", "1025", "from 1 to 1024"),
@@ -31,6 +32,11 @@ fn nonsense_options_are_bad_usage() {
         assert_mentions(&sandbox.stderr(2, &["run", "a.toml", option, value]), &[cause]);
     }
     assert_mentions(&sandbox.stderr(2, &["run", "absent.toml"]), &["error: ", "absent.toml"]);
+}
+
+#[test]
+fn the_last_of_a_repeated_option_wins() {
+    assert_eq!(scribe("").json(&["run", "a.toml", "--seed=3", "--seed=4"])["run"]["seed"], 4);
 }
 
 #[test]

@@ -58,18 +58,17 @@ impl Target {
         };
         let identity = Some(Identity::of(&metadata));
         let path = follow(path)?;
-        Ok(if metadata.is_dir() || metadata.file_type().is_socket() && !is_descriptor(&path) {
-            return Err(io::Error::other(if metadata.is_dir() {
-                FOLDER
-            } else {
-                "it is a socket"
-            }));
-        } else if identity == fs::metadata("/dev/null").ok().as_ref().map(Identity::of) {
+        if metadata.is_dir() {
+            return Err(io::Error::other(FOLDER));
+        }
+        Ok(if identity == fs::metadata("/dev/null").ok().as_ref().map(Identity::of) {
             (Self::Stream(path), None)
         } else if identity == Identity::of_stream(io::stdout()) && !path.ends_with("fd/2") {
             (Self::Stdout, Some(Identity::Stdout))
         } else if identity == Identity::of_stream(io::stderr()) {
             (Self::Stderr, identity)
+        } else if metadata.file_type().is_socket() {
+            return Err(io::Error::other("it is a socket"));
         } else if metadata.is_file() && !is_descriptor(&path) {
             (Self::File(path), identity)
         } else {
