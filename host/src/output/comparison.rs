@@ -12,6 +12,9 @@ use super::{Align, Grid, Row, Run};
 use crate::engine::Engine;
 use crate::kernel::stats::Measure;
 
+const HELP: &str =
+    "\nhelp: `parsimony verify` finds a model that depends on something outside its state";
+
 pub enum Attempt<'g> {
     Done(Run<'g>),
     Failed { engine: &'static Engine, message: String },
@@ -44,11 +47,12 @@ impl Comparison<'_> {
                 lines.insert(0, format!("{} failed: {message}", engine.name));
             }
         }
+        let all_ran = self.attempts.iter().all(|attempt| matches!(attempt, Attempt::Done(_)));
+        let help = if all_ran { HELP } else { "" };
         Some(format!(
-            "the engines differ from {}\n  {}\n\
-             help: `parsimony verify` finds a model that depends on something outside its state",
+            "the engines differ from {}\n  {}{help}",
             first.engine().name,
-            lines.join("\n  "),
+            lines.join("\n  ")
         ))
     }
 
