@@ -208,11 +208,14 @@ fn the_manifest_holds_the_declarations() {
         })
     );
     // Stored checkpoints are read only while this stays as it is.
-    let letter = "{number:u64,arrived:Time,port:u16,channel:u32,payload:[u8]}";
+    let short = ["u8"; 24].join(",");
+    let letter = format!(
+        "{{number:u64,arrived:Time,port:u16,channel:u32,short:({short}),len:u64,long:?[u8]}}"
+    );
     let question = "<Hold:()|Receive:()|ReceiveWithin:()|TryReceive:()|Count:()|Stop:()>";
     let journal = format!(
         "{{body:{{rng:({{state:u128}}),state:()}},began:Time,\
-         answers:[{{question:{question},at:Time,letter:?{letter},count:u64}}],\
+         answers:[{{question:{question},at:Time,value:u64}}],taken:[{letter}],\
          waiting:?{question},timer:?{{due:Time,serial:u64}},\
          mailbox:{{queues:[{{letters:[{letter}],reported:?u64}}],arrivals:u64}}}}+in:{job}"
     );

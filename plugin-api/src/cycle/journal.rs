@@ -22,11 +22,12 @@ pub(super) enum Question {
 }
 
 #[data]
+#[derive(Copy)]
 pub(super) struct Answer {
     pub question: Question,
     pub at: Time,
-    pub letter: Option<Letter>,
-    pub count: usize,
+    /// A count, or for a message its place in `taken` plus one; 0 for none.
+    pub value: usize,
 }
 
 #[data]
@@ -35,6 +36,8 @@ pub struct Journal<M> {
     pub(super) body: Body<M>,
     pub(super) began: Time,
     pub(super) answers: Vec<Answer>,
+    /// The messages that it has taken.
+    pub(super) taken: Vec<Letter>,
     /// The wait that the cycle is in; `None` while it runs, and before the start.
     pub(super) waiting: Option<Question>,
     /// What ends that wait, unless a message does.
@@ -43,7 +46,7 @@ pub struct Journal<M> {
 }
 
 impl<M> Journal<M> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, answer: Answer) {
         if self.answers.len() == MOST_ANSWERS {
             fault(format_args!(

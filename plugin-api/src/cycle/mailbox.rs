@@ -2,8 +2,6 @@
 
 use std::collections::VecDeque;
 
-use smallvec::SmallVec;
-
 use crate::{Select, Time, data};
 
 #[data]
@@ -13,7 +11,17 @@ pub struct Letter {
     pub(super) arrived: Time,
     pub(super) port: u16,
     pub(super) channel: u32,
-    pub(super) payload: SmallVec<[u8; 24]>,
+    /// A payload that fits lies in the first `len` bytes, so that it needs no allocation.
+    short: [u8; 24],
+    len: usize,
+    long: Option<Box<[u8]>>,
+}
+
+impl Letter {
+    #[inline(always)]
+    pub(super) fn payload(&self) -> &[u8] {
+        self.long.as_deref().unwrap_or_else(|| &self.short[..self.len])
+    }
 }
 
 #[data]
@@ -42,30 +50,52 @@ impl Mailbox {
         self.arrivals
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, arrived: Time, port: u16, channel: u32, payload: &[u8]) {
-        let (number, payload) = (self.arrivals, SmallVec::from_slice(payload));
-        let letter = Letter { number, arrived, port, channel, payload };
-        self.queues[usize::from(port)].letters.push_back(letter);
+        let (number, len) = (self.arrivals, payload.len());
         self.arrivals += 1;
-    }
-
-    /// Removes the earliest letter that is selected, of those numbered `from` or higher.
-    #[inline]
-    pub fn take<M, S: Select<M>>(&mut self, select: &S, from: u64) -> Option<(Letter, S::Item)> {
-        let mut earliest = (u64::MAX, None);
-        for (port, letters) in self.heard(select) {
-            let skipped = if S::PICKY { letters.partition_point(|it| it.number < from) } else { 0 };
-            let found = (letters.range(skipped..).zip(skipped..))
-                .take_while(|(letter, _)| letter.number < earliest.0)
-                .find_map(|(letter, place)| Some((letter.number, place, select.open(letter)?)));
-            if let Some((number, place, item)) = found {
-                earliest = (number, Some((port, place, item)));
+        let letters = &mut self.queues[usize::from(port)].letters;
+        letters.push_back(Letter {
+            number,
+            arrived,
+            port,
+            channel,
+            short: [0; _],
+            len,
+            long: None,
+        });
+        // Filled in place: moving bytes that were just written piecemeal stalls the processor.
+        if let Some(letter) = letters.back_mut() {
+            match letter.short.get_mut(..len) {
+                Some(short) => short.copy_from_slice(payload),
+                None => letter.long = Some(payload.into()),
             }
         }
-        let (port, place, item) = earliest.1?;
+    }
+
+    /// The earliest letter that is selected, of those numbered `from` or higher: its port, its place
+    /// there, and its message.
+    #[inline(always)]
+    pub fn find<M, S: Select<M>>(&self, select: &S, from: u64) -> Option<(usize, usize, S::Item)> {
+        let (mut earliest, mut found) = (u64::MAX, None);
+        for (port, letters) in self.heard(select) {
+            let mut place =
+                if S::PICKY { letters.partition_point(|it| it.number < from) } else { 0 };
+            while let Some(letter) = letters.get(place).filter(|letter| letter.number < earliest) {
+                if let Some(item) = select.open(letter) {
+                    (earliest, found) = (letter.number, Some((port, place, item)));
+                    break;
+                }
+                place += 1;
+            }
+        }
+        found
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, port: usize, place: usize) -> Option<Letter> {
         let letters = &mut self.queues[port].letters;
-        Some((if place == 0 { letters.pop_front() } else { letters.remove(place) }?, item))
+        if place == 0 { letters.pop_front() } else { letters.remove(place) }
     }
 
     pub fn count<M, S: Select<M>>(&self, select: &S) -> usize {

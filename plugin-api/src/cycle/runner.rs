@@ -16,7 +16,7 @@ use super::mailbox::Mailbox;
 use crate::effects::{self, Effects};
 use crate::model::{Body, Runner};
 use crate::setup::Config;
-use crate::{Context, Model, Random, Result, Stat, Time, wire};
+use crate::{Context, Error, Model, Random, Result, Stat, Time, wire};
 
 /// The most cycles in a row that neither wait nor take a message.
 const MOST_IDLE_CYCLES: u32 = 100_000;
@@ -29,7 +29,7 @@ pub struct Cycles<M: Model> {
 }
 
 /// Runs the cycles, and gives up the state once it is told to end.
-type Live<M> = Pin<Box<dyn Future<Output = Result<Body<M>>>>>;
+type Live<M> = Pin<Box<dyn Future<Output = Result<Box<Body<M>>>>>>;
 
 /// What the runner and its future both reach.
 pub(super) struct Shared<M: Model> {
@@ -69,7 +69,7 @@ impl<M: ProcessStyle> Shared<M> {
         Context { effects, rng, config: &self.config, channel: 0, link }
     }
 
-    async fn run(self: Rc<Self>, from_start: bool) -> Result<Body<M>> {
+    async fn run(self: Rc<Self>, from_start: bool) -> Result<Box<Body<M>>> {
         let mut body = self.journal.borrow().body.clone();
         if from_start {
             M::dispatch(&mut body.state, START, &[], &mut self.context(&mut body.rng))?;
@@ -78,7 +78,7 @@ impl<M: ProcessStyle> Shared<M> {
         while self.cycle(&mut body).await? {
             self.begin_cycle(&mut body)?;
         }
-        Ok(body)
+        Ok(Box::new(body))
     }
 
     /// Runs one cycle. Returns false if the process was told to end in the middle of it.
@@ -93,24 +93,30 @@ impl<M: ProcessStyle> Shared<M> {
         .await
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin_cycle(&self, body: &mut Body<M>) -> Result {
         if self.mode.get() != Mode::Running {
             diverged();
         }
         if self.idle_cycles.replace(self.idle_cycles.get() + 1) == MOST_IDLE_CYCLES {
-            return Err(format!(
-                "the cycle ran {MOST_IDLE_CYCLES} times in a row without waiting; await `cx.hold` or \
-                 `cx.receive` in it, or `cx.stop` when there is nothing left to do"
-            )
-            .into());
+            return Err(never_waits());
         }
         let mut journal = self.journal.borrow_mut();
         journal.began = self.context(&mut body.rng).now();
         journal.body.clone_from(body);
         journal.answers.clear();
+        journal.taken.clear();
         Ok(())
     }
+}
+
+#[cold]
+fn never_waits() -> Error {
+    format!(
+        "the cycle ran {MOST_IDLE_CYCLES} times in a row without waiting; await `cx.hold` or \
+         `cx.receive` in it, or `cx.stop` when there is nothing left to do"
+    )
+    .into()
 }
 
 impl<M: Model> Cycles<M> {
@@ -146,8 +152,8 @@ impl<M: ProcessStyle> Cycles<M> {
     }
 
     /// Runs the cycle up to its next wait. Gives the state if the mode is `Ending`.
-    #[inline]
-    fn poll(&mut self, mode: Mode, call: &mut Call) -> Result<Option<Body<M>>> {
+    #[inline(always)]
+    fn poll(&mut self, mode: Mode, call: &mut Call) -> Result<Option<Box<Body<M>>>> {
         self.shared.call.set(NonNull::from(call));
         self.shared.mode.set(mode);
         self.shared.idle_cycles.set(0);
@@ -188,10 +194,10 @@ impl<M: ProcessStyle> Cycles<M> {
             return Ok(self.shared.journal.borrow().body.clone());
         }
         self.revive(call)?;
-        Ok(self.poll(Mode::Ending, call)?.ok_or("the cycle did not end")?)
+        Ok(*self.poll(Mode::Ending, call)?.ok_or("the cycle did not end")?)
     }
 
-    #[inline]
+    #[inline(always)]
     fn deliver(&mut self, call: &mut Call, payload: &[u8]) -> Result {
         let waiting = self.shared.journal.borrow().waiting;
         let wakes = match waiting {
@@ -224,7 +230,15 @@ impl<M: ProcessStyle> Runner<M> for Cycles<M> {
 
     fn new(config: &Arc<Config<M>>, body: Body<M>) -> Self {
         let (began, mailbox) = (Time::ZERO, Mailbox::new(M::INPUTS.len()));
-        let journal = Journal { body, began, answers: vec![], waiting: None, timer: None, mailbox };
+        let journal = Journal {
+            body,
+            began,
+            answers: vec![],
+            taken: vec![],
+            waiting: None,
+            timer: None,
+            mailbox,
+        };
         Self::from_journal(config, journal)
     }
 

@@ -55,10 +55,10 @@ impl<T: Data, M> Select<M> for Input<T, M> {
         port == self.index
     }
 
-    #[inline]
+    #[inline(always)]
     fn open(&self, letter: &Letter) -> Option<T> {
         let read =
-            || wire::decode(&letter.payload).unwrap_or_else(|e| fault(format_args!("{e:?}")));
+            || wire::decode(letter.payload()).unwrap_or_else(|e| fault(format_args!("{e:?}")));
         (letter.port == self.index).then(read)
     }
 }

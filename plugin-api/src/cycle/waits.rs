@@ -5,7 +5,7 @@ use std::task::Poll;
 
 use parsimony_abi::call::FIRST_TIMER;
 
-use super::journal::{Answer, Question, diverged};
+use super::journal::{Answer, Journal, Question, diverged};
 use super::mailbox::Letter;
 use super::runner::Mode;
 use super::{ProcessStyle, Select};
@@ -19,15 +19,18 @@ impl<M: ProcessStyle> Context<'_, M> {
     #[track_caller]
     pub fn hold(&mut self, delay: impl Delay) -> impl Future<Output = ()> {
         let delay = self.draw(delay);
-        async move {
-            self.wait(Question::Hold, Some(delay), Nothing).await;
-        }
+        let mut unseen = None;
+        poll_fn(move |_| self.wait(&mut unseen, Question::Hold, Some(delay), &Nothing).map(drop))
     }
 
     /// Takes the earliest of the selected messages, waiting for one if none has arrived.
     #[inline]
-    pub async fn receive<S: Select<M>>(&mut self, select: S) -> S::Item {
-        self.wait(Question::Receive, None, select).await.unwrap_or_else(|| diverged())
+    pub fn receive<S: Select<M>>(&mut self, select: S) -> impl Future<Output = S::Item> {
+        let mut unseen = None;
+        poll_fn(move |_| {
+            let waited = self.wait(&mut unseen, Question::Receive, None, &select);
+            waited.map(|item| item.unwrap_or_else(|| diverged()))
+        })
     }
 
     /// As [`receive`](Self::receive), but gives `None` once the timeout has passed.
@@ -38,8 +41,8 @@ impl<M: ProcessStyle> Context<'_, M> {
         timeout: impl Delay,
         select: S,
     ) -> impl Future<Output = Option<S::Item>> {
-        let timeout = self.draw(timeout);
-        self.wait(Question::ReceiveWithin, Some(timeout), select)
+        let (timeout, mut unseen) = (Some(self.draw(timeout)), None);
+        poll_fn(move |_| self.wait(&mut unseen, Question::ReceiveWithin, timeout, &select))
     }
 
     /// Takes the earliest of the selected messages if one has arrived, without waiting.
@@ -47,18 +50,20 @@ impl<M: ProcessStyle> Context<'_, M> {
         if let Some(answer) = self.recall(Question::TryReceive) {
             return self.reopen(answer, &select);
         }
-        let found = self.link.shared.journal.borrow_mut().mailbox.take(&select, 0);
-        self.answer(Question::TryReceive, found)
+        let journal = &mut *self.link.shared.journal.borrow_mut();
+        let item = self.take(journal, &select, 0);
+        self.answer(journal, Question::TryReceive, item.is_some());
+        item
     }
 
     /// How many of the selected messages have arrived and not been taken.
     pub fn waiting(&mut self, select: impl Select<M>) -> usize {
         if let Some(answer) = self.recall(Question::Count) {
-            return answer.count;
+            return answer.value;
         }
         let mut journal = self.link.shared.journal.borrow_mut();
         let count = journal.mailbox.count(&select);
-        journal.add(Answer { question: Question::Count, at: self.now(), letter: None, count });
+        journal.add(Answer { question: Question::Count, at: self.now(), value: count });
         count
     }
 
@@ -75,84 +80,80 @@ impl<M: ProcessStyle> Context<'_, M> {
             diverged();
         }
         self.link.shared.journal.borrow_mut().mailbox.clear();
-        self.enter(Question::Stop);
+        self.enter(&mut self.link.shared.journal.borrow_mut(), Question::Stop);
         pending().await
     }
 
-    #[inline]
-    async fn wait<S: Select<M>>(
+    /// One poll of a wait. Once it has begun, `unseen` is the number of the first message that it
+    /// has not looked at.
+    #[inline(always)]
+    fn wait<S: Select<M>>(
         &mut self,
+        unseen: &mut Option<u64>,
         question: Question,
         timeout: Option<Duration>,
-        select: S,
-    ) -> Option<S::Item> {
-        if let Some(answer) = self.recall(question) {
-            return self.reopen(answer, &select);
-        }
-        let shared = self.link.shared;
-        // Otherwise this is the wait that a replay ends in, whose timer is already set.
-        if shared.mode.get() == Mode::Running {
-            let found = shared.journal.borrow_mut().mailbox.take(&select, 0);
-            if found.is_some() {
-                return self.answer(question, found);
-            }
-            let timer = Timer::declared(FIRST_TIMER).priority(M::PRIORITY);
-            shared.journal.borrow_mut().timer = timeout.map(|it| self.schedule(it, timer, ()));
-        }
-        let mut unseen = self.enter(question);
-        let found = poll_fn(|_| {
-            let journal = &mut *shared.journal.borrow_mut();
-            if timeout.is_some() && journal.timer.is_none() {
-                return Poll::Ready(None);
-            }
-            let from = std::mem::replace(&mut unseen, journal.mailbox.arrivals());
-            let found = (from < unseen).then(|| journal.mailbox.take(&select, from)).flatten();
-            if found.is_some() { Poll::Ready(found) } else { Poll::Pending }
-        })
-        .await;
-        self.leave();
-        self.answer(question, found)
-    }
-
-    /// Begins to wait, and gives the number of the next message to arrive.
-    #[inline]
-    fn enter(&mut self, question: Question) -> u64 {
-        let shared = self.link.shared;
-        let mut journal = shared.journal.borrow_mut();
-        if journal.waiting.replace(question) != Some(question) && shared.mode.get() != Mode::Running
+        select: &S,
+    ) -> Poll<Option<S::Item>> {
+        let (shared, begun) = (self.link.shared, unseen.take());
+        if begun.is_none()
+            && let Some(answer) = self.recall(question)
         {
-            diverged();
+            return Poll::Ready(self.reopen(answer, select));
         }
-        shared.parked.set(true);
-        journal.mailbox.arrivals()
+        let journal = &mut *shared.journal.borrow_mut();
+        let expired = begun.is_some() && timeout.is_some() && journal.timer.is_none();
+        // Otherwise a replay ends in this wait, whose timer is already set.
+        let running = shared.mode.get() == Mode::Running;
+        let looks = running && !expired && question != Question::Hold;
+        let item = if looks { self.take(journal, select, begun.unwrap_or(0)) } else { None };
+        if expired || item.is_some() {
+            shared.parked.set(false);
+            journal.waiting = None;
+            if let Some(timer) = journal.timer.take() {
+                self.cancel(timer);
+            }
+            self.answer(journal, question, item.is_some());
+            return Poll::Ready(item);
+        }
+        if let (None, true, Some(delay)) = (begun, running, timeout) {
+            let timer = Timer::declared(FIRST_TIMER).priority(M::PRIORITY);
+            journal.timer = Some(self.schedule(delay, timer, ()));
+        }
+        self.enter(journal, question);
+        *unseen = Some(journal.mailbox.arrivals());
+        Poll::Pending
     }
 
-    #[inline]
-    fn leave(&mut self) {
-        let shared = self.link.shared;
-        let mut journal = shared.journal.borrow_mut();
-        shared.parked.set(false);
-        journal.waiting = None;
-        if let Some(timer) = journal.timer.take() {
-            self.cancel(timer);
-        }
+    #[inline(always)]
+    fn enter(&self, journal: &mut Journal<M>, question: Question) {
+        journal.waiting = Some(question);
+        self.link.shared.parked.set(true);
     }
 
-    /// Writes an answer in the journal, and gives it to the cycle.
-    #[inline]
-    fn answer<T>(&mut self, question: Question, found: Option<(Letter, T)>) -> Option<T> {
-        let (letter, item) = found.unzip();
-        if let Some(letter) = &letter {
-            (self.channel, self.link.arrived) = (letter.channel, letter.arrived);
-            self.link.shared.idle_cycles.set(0);
-        }
-        let answer = Answer { question, at: self.now(), letter, count: 0 };
-        self.link.shared.journal.borrow_mut().add(answer);
-        item
+    /// Moves a message from the mailbox to those that the cycle has taken.
+    #[inline(always)]
+    fn take<S: Select<M>>(
+        &mut self,
+        journal: &mut Journal<M>,
+        select: &S,
+        from: u64,
+    ) -> Option<S::Item> {
+        let (port, place, item) = journal.mailbox.find(select, from)?;
+        let letter = journal.mailbox.remove(port, place)?;
+        (self.channel, self.link.arrived) = (letter.channel, letter.arrived);
+        self.link.shared.idle_cycles.set(0);
+        journal.taken.push(letter);
+        Some(item)
+    }
+
+    #[inline(always)]
+    fn answer(&self, journal: &mut Journal<M>, question: Question, took: bool) {
+        let value = if took { journal.taken.len() } else { 0 };
+        journal.add(Answer { question, at: self.now(), value });
     }
 
     /// In a replay, the answer that this question had; it also brings back the time of it.
-    #[inline]
+    #[inline(always)]
     fn recall(&mut self, question: Question) -> Option<Answer> {
         match self.link.shared.mode.get() {
             Mode::Ending => None,
@@ -173,13 +174,15 @@ impl<M: ProcessStyle> Context<'_, M> {
         }
         self.effects.set_now(answer?.at.ticks());
         self.link.shared.mode.set(Mode::Replaying(next + 1));
-        answer.cloned()
+        answer.copied()
     }
 
+    #[inline(never)]
     fn reopen<S: Select<M>>(&mut self, answer: Answer, select: &S) -> Option<S::Item> {
-        let letter = answer.letter?;
+        let journal = self.link.shared.journal.borrow();
+        let letter = &journal.taken[answer.value.checked_sub(1)?];
         (self.channel, self.link.arrived) = (letter.channel, letter.arrived);
-        Some(select.open(&letter).unwrap_or_else(|| diverged()))
+        Some(select.open(letter).unwrap_or_else(|| diverged()))
     }
 }
 
