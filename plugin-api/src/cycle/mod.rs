@@ -14,7 +14,8 @@ mod waits;
 pub use runner::Cycles;
 pub use select::Select;
 
-use crate::{Context, Level, Model, Result};
+use crate::error::Outcome;
+use crate::{Context, Level, Model};
 
 /// A model that has a `#[cycle]`. Name it only as a bound, in code that several models share.
 #[diagnostic::on_unimplemented(
@@ -29,5 +30,5 @@ pub trait ProcessStyle: Model<Runner = Cycles<Self>> {
     #[doc(hidden)]
     const LEVELS: &[Option<Level<Self>>];
     #[doc(hidden)]
-    fn cycle(state: &mut Self, cx: &mut Context<'_, Self>) -> impl Future<Output = Result>;
+    fn cycle(state: &mut Self, cx: &mut Context<'_, Self>) -> impl Future<Output: Outcome>;
 }

@@ -14,6 +14,7 @@ use super::ProcessStyle;
 use super::journal::{Journal, Question, diverged};
 use super::mailbox::Mailbox;
 use crate::effects::{self, Effects};
+use crate::error::Outcome;
 use crate::model::{Body, Runner};
 use crate::setup::Config;
 use crate::{Context, Error, Model, Random, Result, Stat, Time, wire};
@@ -75,22 +76,21 @@ impl<M: ProcessStyle> Shared<M> {
             M::dispatch(&mut body.state, START, &[], &mut self.context(&mut body.rng))?;
             self.begin_cycle(&mut body)?;
         }
-        while self.cycle(&mut body).await? {
+        // The cycle is polled from here, since each `async` layer costs an indirect jump an event.
+        loop {
+            let finished = {
+                let mut cx = self.context(&mut body.rng);
+                let mut cycle = pin!(M::cycle(&mut body.state, &mut cx));
+                poll_fn(|task| match self.mode.get() {
+                    Mode::Ending => Poll::Ready(None),
+                    _ => cycle.as_mut().poll(task).map(|outcome| Some(outcome.into_result())),
+                })
+                .await
+            };
+            let Some(outcome) = finished else { return Ok(Box::new(body)) };
+            outcome?;
             self.begin_cycle(&mut body)?;
         }
-        Ok(Box::new(body))
-    }
-
-    /// Runs one cycle. Returns false if the process was told to end in the middle of it.
-    #[inline]
-    async fn cycle(&self, body: &mut Body<M>) -> Result<bool> {
-        let mut cx = self.context(&mut body.rng);
-        let mut cycle = pin!(M::cycle(&mut body.state, &mut cx));
-        poll_fn(|task| match self.mode.get() {
-            Mode::Ending => Poll::Ready(Ok(false)),
-            _ => cycle.as_mut().poll(task).map_ok(|()| true),
-        })
-        .await
     }
 
     #[inline(always)]

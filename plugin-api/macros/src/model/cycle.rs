@@ -1,7 +1,7 @@
 //! The part of `#[model]` that is for process style.
 
 use proc_macro2::{Span, TokenStream};
-use quote::quote;
+use quote::{quote, quote_spanned};
 use syn::{Error, Result, Type};
 
 use super::Model;
@@ -38,18 +38,23 @@ impl Model {
             None => quote!(::core::option::Option::None),
         });
         let [state, cx] = ["state", "cx"].map(|name| local(name, Span::call_site()));
-        let call = cycle.call(quote!(.await));
+        let call = cycle.call();
+        let future = quote_spanned!(cycle.result=>
+            impl ::core::future::Future<Output: ::parsimony_api::__private::Outcome>
+        );
         Some(quote! {
             impl ::parsimony_api::ProcessStyle for #model {
                 const PRIORITY: i32 = #priority;
                 const LEVELS: &'static [::core::option::Option<::parsimony_api::Level<Self>>] =
                     &[#(#levels),*];
 
-                #[inline]
-                async fn cycle(
+                #[inline(always)]
+                fn cycle(
                     #state: &mut Self,
                     #cx: &mut ::parsimony_api::Context<'_, Self>,
-                ) -> ::parsimony_api::Result #call
+                ) -> #future {
+                    #call
+                }
             }
         })
     }

@@ -122,9 +122,8 @@ impl Model {
         let private = private();
         let hooks = [(quote!(#private::START), &self.start), (quote!(#private::END), &self.end)];
         let handlers = self.members().map(|(entry, member)| (entry, &member.handler)).chain(hooks);
-        let (entries, calls): (Vec<_>, Vec<_>) = handlers
-            .filter_map(|(entry, handler)| Some((entry, handler.as_ref()?.call(quote!()))))
-            .unzip();
+        let (entries, calls): (Vec<_>, Vec<_>) =
+            handlers.filter_map(|(entry, handler)| Some((entry, handler.as_ref()?.run()))).unzip();
         let [state, entry, payload, cx] =
             ["state", "entry", "payload", "cx"].map(|name| local(name, Span::call_site()));
         quote! {
@@ -206,21 +205,26 @@ impl Member {
 }
 
 impl Handler {
-    /// `wait` follows the call: `.await`, or nothing.
-    pub fn call(&self, wait: TokenStream) -> TokenStream {
-        let Self { function, value, context, result } = self;
+    pub fn call(&self) -> TokenStream {
+        let Self { function, value, context, .. } = self;
         let state = local("state", function.span());
         let value = value.iter().map(|ty| {
             let payload = local("payload", ty.span());
             quote_spanned!(ty.span()=> ::parsimony_api::__private::decode::<#ty>(#payload)?)
         });
         let context = context.iter().map(|span| local("cx", *span));
-        let outcome = format_ident!("outcome", span = *result);
-        let finish =
-            quote_spanned!(*result=> ::parsimony_api::__private::Outcome::into_result(#outcome));
+        quote!(Self::#function(#state #(, #value)* #(, #context)*))
+    }
+
+    /// The call, with what it returns as a `Result`.
+    fn run(&self) -> TokenStream {
+        let (call, outcome) = (self.call(), format_ident!("outcome", span = self.result));
+        let convert =
+            quote_spanned!(self.result=> ::parsimony_api::__private::Outcome::into_result);
+        // The `let` keeps the macro's own span, or clippy would lint it as the author's.
         quote!({
-            let #outcome = Self::#function(#state #(, #value)* #(, #context)*) #wait;
-            #finish
+            let #outcome = #call;
+            #convert(#outcome)
         })
     }
 }
