@@ -74,16 +74,16 @@ pub fn out_of_memory<'a>(
     let pending = match senders.iter().rev().max_by_key(|&(_, count)| count) {
         Some((&id, count)) => {
             format!(
-                "{total} events pending; the busiest sender is {}, with {count}",
+                "pending events: {total}; the busiest sender is {}, with {count}",
                 process(graph, id)
             )
         }
-        None => "no events pending".into(),
+        None => "no event is pending".into(),
     };
     Error::Resources(format!(
-        "the memory limit of {:.1} MiB was reached at {}, with {pending}\n\
+        "the memory limit of {} was reached at {}; {pending}\n\
          help: unless events or a model's state grow without bound, raise `--memory-limit`",
-        limit as f64 / f64::from(1 << 20),
+        indicatif::BinaryBytes(limit),
         graph.settings.clock.display(verdict.last_event.0),
     ))
 }

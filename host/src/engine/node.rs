@@ -215,7 +215,7 @@ impl<'p, 'o> Node<'p, 'o> {
                 self.hand_in_snapshot(time);
             }
             Phase::Reporting(ending) => self.report(ending, verdict.alarm),
-            Phase::Done(_) => {}
+            Phase::Starting | Phase::Done(_) => {}
         }
     }
 

@@ -9,7 +9,7 @@ use super::{
     Cause, Entry, Failure, Instant, Key, Local, Occasion, Partition, Process, ProcessDigest,
     ProcessSnapshot, Snapshot,
 };
-use crate::plugin::{Instance, Invocation};
+use crate::plugin::{Instance, Invocation, on_behalf_of};
 use crate::topology::{ProcessId, Time};
 
 /// What a partition adds to the result, in the order of its processes.
@@ -26,7 +26,8 @@ impl<'g> Partition<'g> {
         for (local, &id) in (0..).map(Local).zip(self.layout.members(self.id)) {
             let occasion = Occasion { process: local, key: Key::of_start(id), entry: Entry::START };
             let seed = xxh3_128_with_seed(graph.name(id).as_bytes(), graph.settings.seed);
-            let created = graph.config(id).create(seed).map_err(Cause::Model);
+            let created = on_behalf_of(graph.name(id), || graph.config(id).create(seed))
+                .map_err(Cause::Model);
             let invoked = created.and_then(|instance| {
                 let (digest, warm) =
                     (ProcessDigest::default(), graph.settings.warmup == Time::ZERO);
@@ -51,7 +52,9 @@ impl<'g> Partition<'g> {
     pub fn resume(&mut self, snapshot: Snapshot) {
         (self.start, self.ledger.reached) = (snapshot.time, Instant::at(snapshot.last_event));
         for saved in snapshot.processes {
-            match self.graph.config(saved.process).decode(&saved.state) {
+            let graph = self.graph;
+            let decode = || graph.config(saved.process).decode(&saved.state);
+            match on_behalf_of(graph.name(saved.process), decode) {
                 Ok(instance) => self.add(instance, saved),
                 Err(reason) => return self.fail_at_start(saved.process, Cause::Unfit(reason)),
             }
@@ -97,7 +100,8 @@ impl<'g> Partition<'g> {
         let mut processes = Vec::with_capacity(self.processes.len());
         for process in &self.processes {
             let Process { id, serial, digest, warm, .. } = *process;
-            let state = process.instance.encode().unwrap_or_else(|reason| {
+            let state = on_behalf_of(self.graph.name(id), || process.instance.encode());
+            let state = state.unwrap_or_else(|reason| {
                 let (key, cause) = (Key::of_end(id, time), Cause::Unsaved(reason));
                 self.ledger.fail(Failure { key, process: id, entry: Entry::END, cause });
                 Vec::new()

@@ -22,7 +22,7 @@ use crate::topology::{PartitionId, Time};
 /// What a node lets its protocol do in one step.
 #[derive(Clone, Copy)]
 pub struct Turn {
-    /// Only events before this may run.
+    /// No event from this on may be run for good: the limit, or less if the others are far behind.
     pub bound: Instant,
     /// Where the run next pauses or stops.
     pub limit: Instant,

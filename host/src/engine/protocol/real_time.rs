@@ -14,8 +14,6 @@ pub struct RealTime {
     grant: Grant,
     /// Ticks in a second of the wall clock.
     rate: f64,
-    /// All partitions are set up: the first round is settled.
-    ready: bool,
     /// When the run's first time was due.
     origin: Option<(Duration, Time)>,
     /// The run may not pause or stop yet, since the wall clock has only come to this.
@@ -29,7 +27,6 @@ impl RealTime {
         Self {
             grant,
             rate: plan.graph.settings.clock.ticks_per_second() * plan.options.speed,
-            ready: false,
             origin: None,
             waiting_at: None,
             max_lag: Duration::ZERO,
@@ -41,7 +38,6 @@ impl RealTime {
 impl<'g> Rules<'g> for RealTime {
     fn learn(&mut self, _: &mut Partition<'g>, outlook: &Outlook, _: Instant) {
         self.grant.learn(outlook);
-        self.ready = true;
     }
 
     fn advance(
@@ -50,6 +46,7 @@ impl<'g> Rules<'g> for RealTime {
         post: &mut Post<'g>,
         turn: Turn,
     ) -> (usize, Stride) {
+        let (started, start) = *self.origin.get_or_insert((turn.now, own.start));
         let next = own.next_instant();
         self.waiting_at = None;
         if next == Instant::NEVER {
@@ -59,11 +56,6 @@ impl<'g> Rules<'g> for RealTime {
         let awaited = next.min(turn.limit).time;
         let short_of_limit = awaited.0.checked_sub(1).filter(|_| next >= turn.limit);
         let short_of_limit = short_of_limit.map(|time| Instant::at(Time(time)));
-        if !self.ready {
-            self.waiting_at = short_of_limit;
-            return (0, Stride::Blocked);
-        }
-        let (started, start) = *self.origin.get_or_insert((turn.now, own.start));
         let due = started.saturating_add(wall(awaited.since(start), self.rate));
         if turn.now < due {
             self.waiting_at = short_of_limit;

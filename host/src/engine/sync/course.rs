@@ -9,6 +9,8 @@ use crate::topology::{Ticks, Time};
 /// What partitions do from one verdict to the next. Events run only in `Running`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
+    /// Each is set up, and waits until all are.
+    Starting,
     Running,
     /// The run is interrupted, and each says how early it can stop.
     Holding,
@@ -48,7 +50,7 @@ impl Course {
         };
         let stop = (end.unwrap_or(Time::NEVER), Stop::EndTime);
         let pause = next_pause(start, period);
-        Self { phase: Phase::Running, stop, pause, period, failed: Instant::NEVER }
+        Self { phase: Phase::Starting, stop, pause, period, failed: Instant::NEVER }
     }
 
     /// No event at or after this may be committed.
@@ -81,7 +83,7 @@ impl Course {
                 }
             }
             Phase::Running | Phase::Saving(_) if interrupted && !failed => Phase::Holding,
-            Phase::Running | Phase::Saving(_) => Phase::Running,
+            Phase::Starting | Phase::Running | Phase::Saving(_) => Phase::Running,
         };
     }
 

@@ -88,12 +88,12 @@ fn insertion_sort(tickets: &mut [Ticket]) -> bool {
             continue;
         }
         let mut place = next;
-        while place > 0 && tickets[place - 1].time <= ticket.time {
-            ties |= tickets[place - 1].time == ticket.time;
+        while place > 0 && tickets[place - 1].time < ticket.time {
             tickets[place] = tickets[place - 1];
             place -= 1;
         }
         tickets[place] = ticket;
+        ties |= place > 0 && tickets[place - 1].time == ticket.time;
     }
     ties
 }

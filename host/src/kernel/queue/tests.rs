@@ -98,6 +98,12 @@ fn the_ladder_agrees_with_a_binary_heap() {
     }
 }
 
+/// Anything quadratic in the number of ties would not finish.
+#[test]
+fn the_ladder_takes_many_events_at_one_instant() {
+    exercise(Queue::single(), PATTERNS[1], 100_000, 1);
+}
+
 #[test]
 fn the_lists_agree_with_a_binary_heap() {
     for pattern in PATTERNS {

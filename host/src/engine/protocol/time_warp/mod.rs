@@ -167,7 +167,7 @@ impl<'g> Rules<'g> for TimeWarp<'g> {
             self.speculate(own, ticket);
             ran += 1;
         }
-        self.optimism.ran(ran, ran < budget && bound < turn.bound);
+        self.optimism.ran(ran, ran < budget && bound < turn.limit);
         post.flush(&mut own.outbox);
         (ran, Stride::after(ran, budget))
     }

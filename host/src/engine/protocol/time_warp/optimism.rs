@@ -65,7 +65,7 @@ impl Optimism {
             Limit::FixedWindow(window) | Limit::Window(window) => gvt.after(window),
         };
         // Mail leaves and arrives only between steps, and late mail causes rollbacks.
-        (bound.min(turn.bound), turn.budget.min(self.steps / 8))
+        (bound.min(turn.limit), turn.budget.min(self.steps / 8))
     }
 
     pub fn ran(&mut self, events: usize, held_back: bool) {
