@@ -191,8 +191,8 @@ fn check(seed: u64) {
     }
 }
 
-fn seeds() -> Range<u64> {
-    let Ok(text) = env::var("PARSIMONY_SEEDS") else { return 0..120 };
+pub fn seeds(default: Range<u64>) -> Range<u64> {
+    let Ok(text) = env::var("PARSIMONY_SEEDS") else { return default };
     let (first, end) = text.split_once("..").expect("PARSIMONY_SEEDS=A..B");
     first.parse().unwrap()..end.parse().unwrap()
 }
@@ -203,7 +203,7 @@ fn every_protocol_gives_the_sequential_result() {
     thread::scope(|scope| {
         for core in 0..cores {
             scope.spawn(move || {
-                for seed in seeds().skip(core).step_by(cores) {
+                for seed in seeds(0..120).skip(core).step_by(cores) {
                     let passed = catch_unwind(|| check(seed)).is_ok();
                     assert!(passed, "replay with PARSIMONY_SEEDS={seed}..{}", seed + 1);
                 }

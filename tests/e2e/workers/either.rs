@@ -2,17 +2,22 @@
 
 use std::fs;
 
-use parsimony::engine::{ENGINES, Spread};
+use parsimony::engine::{ENGINES, Engine, Spread};
 use rustix::process::Signal;
 use serde_json::json;
 
 use super::{Launcher, Running, expect, json, probed, stderr};
+use crate::differential::seeds;
+use crate::random_topology::random_topology;
 use crate::support::{Sandbox, assert_mentions, config};
+
+fn distributed() -> impl Iterator<Item = &'static Engine> {
+    ENGINES.iter().filter(|engine| engine.spread == Spread::Workers)
+}
 
 /// The options of one `compare` that runs `sequential` and then every distributed engine.
 fn all_engines() -> String {
-    let distributed = ENGINES.iter().filter(|engine| engine.spread == Spread::Workers);
-    let names: Vec<_> = distributed.map(|engine| engine.name).collect();
+    let names: Vec<_> = distributed().map(|engine| engine.name).collect();
     format!("--engines sequential,{} --speed 1e12 --json", names.join(","))
 }
 
@@ -99,7 +104,7 @@ fn a_panic_on_another_worker_reads_as_on_sequential() {
 fn a_signal_to_every_worker_gives_statistics_up_to_one_time() {
     for &launcher in Launcher::ALL {
         for (engine, signal) in [("cmb", Signal::INT), ("tw", Signal::TERM)] {
-            let sandbox = probed(["nothing"; 3]);
+            let sandbox = probed(["nothing", "nothing", "go-on"]);
             let run = Running::start(launcher, &sandbox, &format!("--engine distributed-{engine}"));
             (0..3).rev().for_each(|worker| run.signal(worker, signal));
             let output = run.finish();
@@ -120,5 +125,35 @@ fn a_killed_first_worker_leaves_none_behind_even_inside_a_model() {
         let run = Running::start(launcher, &sandbox, "--engine distributed-tw");
         run.signal(0, Signal::KILL);
         assert!(!run.finish().status.success());
+    }
+}
+
+/// `PARSIMONY_SEEDS` chooses the seeds, as it does for the test on threads.
+#[test]
+fn random_topologies_give_the_sequential_result() {
+    for seed in seeds(0..8) {
+        let sandbox = Sandbox::with_fixtures();
+        sandbox.write("model.toml", random_topology(seed));
+        let expected = sandbox.command(&["run", "model.toml", "--json"]).output().unwrap();
+        let mut rng = fastrand::Rng::with_seed(seed);
+        for &launcher in Launcher::ALL {
+            let workers = 1 + seed as usize % 4;
+            let partitioner = rng.choice(["auto", "block", "round-robin"]).unwrap();
+            let split = format!("--threads {} --partitioner {partitioner}", rng.u8(1..=3));
+            println!("replay with PARSIMONY_SEEDS={seed}..{}", seed + 1);
+            if expected.status.success() {
+                // It fails if any result differs.
+                let args = format!("compare model.toml {split} {}", all_engines());
+                let found = json(&expect(0, launcher.command(&sandbox, workers, &args)));
+                assert_eq!(found["runs"][6]["result"], json(&expected)["result"]);
+                continue;
+            }
+            for engine in distributed() {
+                let pace = if engine.is_paced() { "--speed 1e12" } else { "" };
+                let args = format!("run model.toml {split} {pace} --engine {}", engine.name);
+                let found = expect(1, launcher.command(&sandbox, workers, &args));
+                assert_eq!(stderr(&found), stderr(&expected), "{args}");
+            }
+        }
     }
 }

@@ -9,7 +9,7 @@ use crate::support::{Sandbox, assert_mentions, config};
 
 #[test]
 fn a_killed_worker_ends_the_run_under_its_name() {
-    for (first, options) in [("nothing", "-cmb"), ("hang", "-tw")] {
+    for (first, options) in [("go-on", "-cmb"), ("hang", "-tw")] {
         let sandbox = probed([first, "nothing", "nothing"]);
         let run =
             Running::start(Launcher::Local, &sandbox, &format!("--engine distributed{options}"));

@@ -76,7 +76,7 @@ fn probed(then: [&str; 3]) -> Sandbox {
     sandbox
 }
 
-/// A run of [`probed`] on three workers, all of which have reached their probes.
+/// A run of [`probed`] on three workers, once all have started and a probe has acted.
 struct Running {
     child: Option<Child>,
     workers: [Pid; 3],
@@ -92,7 +92,9 @@ impl Running {
             let read = || fs::read_to_string(&file).ok()?.strip_suffix('\n')?.parse().ok();
             Pid::from_raw(eventually(read)).unwrap()
         });
-        Self { child, workers }
+        let running = Self { child, workers };
+        eventually(|| sandbox.path("acted").exists().then_some(()));
+        running
     }
 
     fn signal(&self, worker: usize, signal: Signal) {

@@ -36,7 +36,7 @@ fn other_ranks_need_neither_the_topology_nor_the_plugins() {
 
 #[test]
 fn a_killed_rank_fails_the_job() {
-    let sandbox = probed(["nothing"; 3]);
+    let sandbox = probed(["nothing", "nothing", "go-on"]);
     let run = Running::start(Launcher::Mpi, &sandbox, "--engine distributed-cmb");
     run.signal(2, Signal::KILL);
     let output = run.finish();
@@ -85,4 +85,15 @@ fn options_that_do_not_suit_the_ranks_are_warned_of() {
         assert_eq!(json(&output)["run"]["workers"], workers);
         assert_mentions(&stderr(&output), &[warning]);
     }
+}
+
+#[test]
+fn a_sweep_reuses_the_ranks() {
+    let sandbox = Sandbox::default();
+    fs::copy(config("mm1"), sandbox.path("model.toml")).unwrap();
+    let args = "sweep model.toml --end 62min --replications 3";
+    let command =
+        Launcher::Mpi.command(&sandbox, 2, &format!("{args} --json --engine distributed-tw"));
+    let expected = sandbox.json(&args.split(' ').collect::<Vec<_>>());
+    assert_eq!(json(&expect(0, command))["rows"], expected["rows"]);
 }
