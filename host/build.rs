@@ -9,7 +9,7 @@ use std::{env, fs, io};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const STOCK: [&str; 3] = ["network", "phold", "queueing"];
+const STOCK: [&str; 4] = ["examples", "network", "phold", "queueing"];
 const API: [&str; 3] = ["plugin-api", "plugin-api/abi", "plugin-api/macros"];
 
 fn main() -> Result<()> {

@@ -42,6 +42,12 @@ impl Clock {
         self.units.ticks(text).map(Duration::from_ticks).map_err(ParamError::new)
     }
 
+    /// As [`parse`](Self::parse), but rounded to the nearest tick, as suits measured times.
+    pub fn parse_nearest(self, text: &str) -> Result<Duration, ParamError> {
+        let rounded = |_| self.units.fractional_ticks(text).map(Duration::nearest);
+        self.parse(text).or_else(rounded).map_err(ParamError::new)
+    }
+
     /// The length of a tick in picoseconds, for exact arithmetic.
     #[inline]
     pub fn tick_picoseconds(self) -> u64 {

@@ -8,6 +8,7 @@ use crate::job::Job;
 enum Policy {
     Random,
     RoundRobin,
+    Class,
 }
 
 #[derive(Params)]
@@ -18,9 +19,32 @@ pub struct Settings {
     /// Each channel's share of the jobs, in the order of the channels; without it, equal shares.
     #[param(min = 0)]
     weights: Option<Vec<f64>>,
+    /// For the policy "class", the number of each class's channel, from 0.
+    #[param(default = {})]
+    classes: BTreeMap<String, usize>,
     /// The running sums of the weights.
     #[param(skip)]
     sums: Vec<f64>,
+}
+
+impl Settings {
+    fn check_classes(&self, channels: usize) -> Result<(), ParamError> {
+        let by_class = matches!(self.policy, Policy::Class);
+        if by_class == self.classes.is_empty() || (by_class && self.weights.is_some()) {
+            return Err(ParamError::new(
+                "`classes` and the policy \"class\" go together, without `weights`",
+            )
+            .at(if by_class { "policy" } else { "classes" })
+            .help("write `policy = \"class\", classes = { gold = 0, basic = 1 }`"));
+        }
+        match self.classes.iter().find(|(_, channel)| **channel >= channels) {
+            Some((class, channel)) => {
+                let message = format!("`out` has no channel {channel}: it has {channels}, from 0");
+                Err(ParamError::new(message).at(class).at("classes"))
+            }
+            None => Ok(()),
+        }
+    }
 }
 
 /// Sends each job on at once, on one of its channels.
@@ -44,6 +68,7 @@ impl Router {
 
     #[setup]
     fn setup(params: &mut Settings, setup: &Setup<Self>) -> Result<(), ParamError> {
+        params.check_classes(setup.channels(Self::OUT))?;
         let Some(weights) = &params.weights else { return Ok(()) };
         let (given, channels) = (weights.len(), setup.channels(Self::OUT));
         if given != channels {
@@ -61,10 +86,15 @@ impl Router {
         Ok(())
     }
 
+    #[start]
+    fn start(&mut self, cx: &mut Context<Self>) {
+        cx.show("ready");
+    }
+
     /// Jobs to send on.
     #[input("in")]
-    fn arrive(&mut self, job: Job, cx: &mut Context<Self>) {
-        let Settings { policy, weights, sums } = cx.params();
+    fn arrive(&mut self, job: Job, cx: &mut Context<Self>) -> Result {
+        let Settings { policy, weights, classes, sums } = cx.params();
         let (channels, total) = (cx.channels(Self::OUT), sums.last().copied().unwrap_or(0.0));
         let channel = match (policy, weights) {
             (Policy::Random, None) => cx.rng().random_range(0..channels),
@@ -74,9 +104,12 @@ impl Router {
             }
             (Policy::RoundRobin, None) => self.next_turn(channels),
             (Policy::RoundRobin, Some(weights)) => self.furthest_behind(weights, total),
+            (Policy::Class, _) => *(job.class().and_then(|class| classes.get(class)))
+                .ok_or_else(|| format!("`classes` has no channel for {}", job.description()))?,
         };
-        cx.count(Self::ROUTED);
+        job.count(Self::ROUTED, cx);
         cx.send(Self::OUT.channel(channel), job);
+        Ok(())
     }
 
     fn next_turn(&mut self, channels: usize) -> usize {

@@ -5,6 +5,8 @@ use parsimony_api::prelude::*;
 use crate::job::Job;
 
 /// Takes jobs out of the network, and measures how long they stayed.
+///
+/// Its statistics are also kept for each class, as in `sojourn[gold]`.
 #[data]
 #[derive(Default)]
 pub struct Sink;
@@ -18,10 +20,15 @@ impl Sink {
     #[stat]
     const SOJOURN: DurationTally;
 
+    #[start]
+    fn start(&mut self, cx: &mut Context<Self>) {
+        cx.show("ready");
+    }
+
     /// Finished jobs.
     #[input("in")]
     fn arrive(&mut self, job: Job, cx: &mut Context<Self>) {
-        cx.count(Self::RECEIVED);
-        cx.record(Self::SOJOURN, cx.now() - job.created);
+        job.count(Self::RECEIVED, cx);
+        job.record(Self::SOJOURN, job.created, cx);
     }
 }
