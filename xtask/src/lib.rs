@@ -1,16 +1,14 @@
 //! Packs an executable with all that belongs in a release.
 
+use std::collections::BTreeSet;
 use std::error::Error;
-use std::ffi::OsStr;
-use std::io::Write;
+use std::ffi::{OsStr, OsString};
+use std::io::{self, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
 pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
-
-/// Copied from the checkout as they are.
-const COPIED: [&str; 5] = ["README.md", "LICENSE-APACHE", "LICENSE-MIT", "configs", "docs"];
 
 /// Each shell, and where it looks for completions below a prefix such as `~/.local`.
 const COMPLETIONS: [(&str, &str); 3] = [
@@ -36,7 +34,7 @@ pub fn pack<W: Write>(executable: &Path, out: W) -> Result<W> {
     let top = Path::new(&name()).to_owned();
     append(&mut archive, executable, &top.join("bin/parsimony"))?;
     append(&mut archive, &generate(executable)?.path().join("share"), &top.join("share"))?;
-    for entry in COPIED {
+    for entry in entries(checkout())?.iter().filter(|entry| is_released(entry)) {
         append(&mut archive, &checkout().join(entry), &top.join(entry))?;
     }
     Ok(archive.into_inner()?)
@@ -61,14 +59,21 @@ fn append(archive: &mut tar::Builder<impl Write>, source: &Path, name: &Path) ->
     let added = archive.append_path_with_name(source, name);
     added.map_err(|error| format!("cannot pack {}: {error}", source.display()))?;
     if source.is_dir() {
-        let entries = fs::read_dir(source)?.map(|entry| entry.map(|entry| entry.file_name()));
-        let mut entries = entries.collect::<std::io::Result<Vec<_>>>()?;
-        entries.sort();
-        for entry in entries {
+        for entry in entries(source)? {
             append(archive, &source.join(&entry), &name.join(&entry))?;
         }
     }
     Ok(())
+}
+
+fn entries(folder: &Path) -> io::Result<BTreeSet<OsString>> {
+    fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name())).collect()
+}
+
+/// Whether something at the top of the checkout is copied as it is.
+fn is_released(name: &OsStr) -> bool {
+    let name = name.to_string_lossy();
+    ["README", "LICENSE", "configs", "docs"].iter().any(|start| name.starts_with(start))
 }
 
 /// What a program prints, if it succeeds.
