@@ -10,12 +10,12 @@ use std::{env, fs, thread};
 
 use crate::support::{PATIENCE, Sandbox, root};
 
-struct Block<'a> {
-    info: &'a str,
-    lines: Vec<&'a str>,
+pub struct Block<'a> {
+    pub info: &'a str,
+    pub lines: Vec<&'a str>,
 }
 
-fn blocks(page: &str) -> Vec<Block<'_>> {
+pub fn blocks(page: &str) -> Vec<Block<'_>> {
     let (mut lines, mut blocks) = (page.lines(), Vec::new());
     while let Some(line) = lines.next() {
         let Some((indent, info)) = line.split_once("```").filter(|it| it.0.trim().is_empty())
@@ -29,7 +29,7 @@ fn blocks(page: &str) -> Vec<Block<'_>> {
     blocks
 }
 
-fn shows(output: &str, shown: &str) -> bool {
+pub fn shows(output: &str, shown: &str) -> bool {
     let squeeze = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     output.lines().map(squeeze).any(|line| {
         let mut parts = shown.split('\u{2026}').map(squeeze);

@@ -1,5 +1,6 @@
 //! Tests of the real executable with real plugins. They share one binary, to be linked once.
 
+mod author;
 mod cli;
 mod differential;
 mod docs;

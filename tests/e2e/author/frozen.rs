@@ -1,0 +1,66 @@
+//! What release 1.0.0 made must work for ever. A failure here is mended in the product, never in
+//! `tests/frozen`.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::outside::{self, Builder};
+use crate::support::{Sandbox, assert_mentions, config, root};
+
+fn frozen(name: &str) -> String {
+    format!("{}/tests/frozen/{name}", root().display())
+}
+
+fn first_abi_plugin() -> Vec<u8> {
+    let (builder, copy) = (Builder::lock(), Sandbox::default());
+    copy.write("Cargo.toml", fs::read(frozen("abi-1/Cargo.toml")).unwrap());
+    for file in fs::read_dir(frozen("abi-1/src")).unwrap().map(Result::unwrap) {
+        copy.write(&format!("src/{}", file.file_name().display()), fs::read(file.path()).unwrap());
+    }
+    builder.cargo(&copy.path(""), &["build"]);
+    fs::read(builder.library("frozen")).unwrap()
+}
+
+#[test]
+fn a_plugin_of_the_first_abi_runs_on_every_engine_and_resumes() {
+    let (sandbox, topology) = (Sandbox::default(), frozen("pingers.toml"));
+    sandbox.write("plugins/libfrozen.so", first_abi_plugin());
+    let result = sandbox.agreed(&["run", &topology]);
+    // A ball is held for 1 s and flies for 1 s, so each player catches one at 2, 4, 6 and 8 s.
+    let stats = &result["stats"]["player[0]"];
+    let found = [&stats["balls"]["count"], &stats["balls[twice]"]["count"], &stats["trip"]["mean"]];
+    assert_eq!(
+        json!([found, stats["held"]["mean"], result["events"]]),
+        json!([[4, 8, 2.0], 0.5, 18])
+    );
+    let log = sandbox.stderr(0, &["run", &topology, "--trace", "trace.jsonl"]);
+    assert_mentions(&log, &["player[1] caught 4"]);
+    assert_mentions(&sandbox.read("trace.jsonl"), &["{\"bytes\":40}", "took the ball", "holding"]);
+    sandbox.expect(0, &["run", &topology, "--end", "4.5s", "--checkpoint", "c"]);
+    assert_eq!(sandbox.json(&["resume", "c", "--end", "10s"])["result"], result);
+    let refusal =
+        sandbox.stderr(2, &["run", &topology, "--set", "processes.player.params.hold=-1"]);
+    assert_mentions(&refusal, &["no ticks", "help: count"]);
+}
+
+#[test]
+fn source_for_the_first_api_compiles_and_resumes_a_checkpoint_of_the_first_format() {
+    let (sandbox, source) = (Sandbox::default(), fs::read_to_string(frozen("api-1.rs")).unwrap());
+    sandbox.write("plugins/libheirloom.so", outside::plugin("heirloom", "1.0.0", &source));
+    let expected: Value =
+        serde_json::from_slice(&fs::read(frozen("heirloom.json")).unwrap()).unwrap();
+    assert_eq!(sandbox.json(&["run", &frozen("heirloom.toml")])["result"], expected);
+    let resume =
+        ["resume", &frozen("heirloom-1.checkpoint"), "--end", "20min", "--use", "heirloom@1"];
+    assert_eq!(sandbox.json(&resume)["result"], expected);
+}
+
+#[test]
+fn a_checkpoint_of_an_earlier_build_resumes_on_the_present_stock_plugin() {
+    let sandbox = Sandbox::default();
+    let resume = ["resume", &frozen("phold-1.checkpoint"), "--end", "30s"];
+    assert_mentions(&sandbox.stderr(0, &resume), &["plugin `phold` was saved as 1.0.0 (bundled"]);
+    let unbroken = sandbox.json(&["run", &config("phold"), "--set", "n=4", "--end", "30s"]);
+    assert_eq!(sandbox.json(&resume)["result"], unbroken["result"]);
+}

@@ -1,0 +1,49 @@
+//! The ways to install, each with a long build of what is committed.
+
+use std::fs;
+use std::path::Path;
+
+use super::{release, tutorial};
+use crate::support::{Sandbox, assert_mentions, config, root};
+
+#[track_caller]
+fn run(sandbox: &Sandbox, folder: &Path, program: impl AsRef<Path>, args: &[&str]) -> String {
+    let mut command = sandbox.program(program);
+    command.current_dir(folder).args(args).env_remove("CARGO_TARGET_DIR");
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{args:?}\n{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn installed_from_git_it_needs_no_checkout() {
+    let sandbox = Sandbox::default();
+    let (here, clone) = (sandbox.path(""), sandbox.path("clone"));
+    run(&sandbox, &here, "git", &["clone", "--quiet", root().to_str().unwrap(), "clone"]);
+    let url = format!("file://{}", clone.display());
+    let install = ["install", "--locked", "--root", "installed", "--git", &url, "parsimony"];
+    run(&sandbox, &here, env!("CARGO"), &install);
+    fs::remove_dir_all(clone).unwrap();
+    let executable = sandbox.path("installed/bin/parsimony");
+    let table = run(&sandbox, &here, &executable, &["run", &config("mm1")]);
+    assert_mentions(&table, &["at the end time, 10d"]);
+    tutorial::follow(&sandbox, &executable);
+}
+
+#[test]
+fn one_command_makes_the_archive() {
+    let sandbox = Sandbox::default();
+    let archive = run(&sandbox, root(), env!("CARGO"), &["archive"]);
+    release::check(&sandbox, archive.trim_end().as_ref());
+}
+
+#[test]
+fn the_published_crates_build_by_themselves() {
+    let sandbox = Sandbox::default();
+    let target = sandbox.path("target");
+    let crates = ["-pparsimony-abi", "-pparsimony-macros", "-pparsimony-api", "-pparsimony"];
+    let package = ["package", "--allow-dirty", "--target-dir", target.to_str().unwrap()];
+    run(&sandbox, root(), env!("CARGO"), &[&package[..], &crates].concat());
+    let plugins = run(&sandbox, &sandbox.path(""), target.join("debug/parsimony"), &["plugins"]);
+    assert_mentions(&plugins, &["network", "phold", "queueing"]);
+}
