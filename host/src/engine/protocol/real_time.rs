@@ -16,8 +16,8 @@ pub struct RealTime {
     rate: f64,
     /// When the run's first time was due.
     origin: Option<(Duration, Time)>,
-    /// The run may not pause or stop yet, since the wall clock has only come to this.
-    waiting_at: Option<Instant>,
+    /// Just before the limit, while the wall clock has not come to that.
+    short_of_limit: Option<Instant>,
     max_lag: Duration,
     total_lag: Duration,
 }
@@ -28,7 +28,7 @@ impl RealTime {
             grant,
             rate: plan.graph.settings.clock.ticks_per_second() * plan.options.speed,
             origin: None,
-            waiting_at: None,
+            short_of_limit: None,
             max_lag: Duration::ZERO,
             total_lag: Duration::ZERO,
         }
@@ -47,20 +47,15 @@ impl<'g> Rules<'g> for RealTime {
         turn: Turn,
     ) -> (usize, Stride) {
         let (started, start) = *self.origin.get_or_insert((turn.now, own.start));
+        let due = |time: Time| started.saturating_add(wall(time.since(start), self.rate));
+        let limit = turn.limit.time;
+        self.short_of_limit = (turn.now < due(limit)).then(|| Instant::at(Time(limit.0 - 1)));
         let next = own.next_instant();
-        self.waiting_at = None;
-        if next == Instant::NEVER {
-            return (0, Stride::Blocked);
-        }
-        // A run with events left lasts until its limit, however early the last one before it is.
-        let awaited = next.min(turn.limit).time;
-        let short_of_limit = awaited.0.checked_sub(1).filter(|_| next >= turn.limit);
-        let short_of_limit = short_of_limit.map(|time| Instant::at(Time(time)));
-        let due = started.saturating_add(wall(awaited.since(start), self.rate));
+        let due = due(next.time.min(limit));
         if turn.now < due {
-            self.waiting_at = short_of_limit;
-            let allowed = next < self.grant.safe(own, post).min(turn.bound) || next >= turn.limit;
-            return (0, if allowed { Stride::Early(due - turn.now) } else { Stride::Blocked });
+            let allowed = next < self.grant.safe(own, post).min(turn.bound);
+            let waits = allowed || (turn.limit..Instant::NEVER).contains(&next);
+            return (0, if waits { Stride::Early(due - turn.now) } else { Stride::Blocked });
         }
         // One event a step, so that the clock is read for each.
         let ran = self.grant.run(own, post, turn.bound, 1);
@@ -73,7 +68,10 @@ impl<'g> Rules<'g> for RealTime {
 
     fn join(&mut self, outlook: &mut Outlook) -> Instant {
         self.grant.give_up_lead();
-        outlook.floor = outlook.floor.min(self.waiting_at.unwrap_or(Instant::NEVER));
+        // A run with events left lasts until its limit, however early the last one before it is.
+        if let Some(short) = self.short_of_limit.filter(|_| outlook.floor < Instant::NEVER) {
+            outlook.floor = outlook.floor.min(short);
+        }
         outlook.floor
     }
 
