@@ -4,6 +4,7 @@ mod author;
 mod cli;
 mod differential;
 mod docs;
+mod experiments;
 pub mod outside;
 mod protocols;
 pub mod random_topology;

@@ -24,6 +24,7 @@ const SCRIPTS: &[&str] = &page_files![
     "format.js",
     "chart.js",
     "tree.js",
+    "arrange.js",
     "layout.js",
     "playback.js",
     "box.js",

@@ -15,14 +15,14 @@ class Box {
     this.shown = "";
     this.title = svg("title");
     this.fills = svg("g");
-    this.caption = svg("text", { class: "caption", x: width / 2, y: 37 });
+    this.caption = svg("text", { class: "caption", x: width / 2, y: 34 });
     this.queue = svg("g", { class: "queue" });
     const label = children.length ? `+ ${groupLabel(item)}` : shorten(item.label, LONGEST_LABEL);
     const rx = isDot(item) ? 2 : 3;
     this.element = svg(
       "g",
       {
-        class: `box ${item.kind}`,
+        class: `box ${isDot(item) ? "dot" : item.kind}`,
         ...placed(item),
         ...(children.length && toggling(item, toggle)),
       },
@@ -31,7 +31,7 @@ class Box {
       svg("rect", { class: "ground", width, height, rx }),
       this.fills,
       svg("rect", { class: "edge", width, height, rx }),
-      isDot(item) ? null : svg("text", { class: "name", x: width / 2, y: 21 }, label),
+      isDot(item) ? null : svg("text", { class: "name", x: width / 2, y: 19 }, label),
       isDot(item) ? null : this.caption,
       this.queue,
     );
@@ -48,10 +48,12 @@ class Box {
       ([state]) => state,
     );
     const queue = d3.sum(this.members, ({ id }) => playback.gauge(id));
-    const shown = JSON.stringify([shares, queue, handling]);
+    const active = !shares.length && this.members.some(({ id }) => playback.isActive(id));
+    const shown = JSON.stringify([shares, queue, handling, active]);
     if (shown === this.shown) return;
     this.shown = shown;
     this.element.classList.toggle("handling", handling);
+    this.element.classList.toggle("active", active);
     this.showStates(shares, playback.colours);
     this.showQueue(queue);
     const { name, model, kind } = this.item;

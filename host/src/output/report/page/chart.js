@@ -14,14 +14,14 @@ const WIDE = 1080;
  */
 function chart({ x, y, ...options }) {
   return Plot.plot({
-    width: 528,
-    height: 230,
-    marginLeft: 56,
-    marginRight: 22,
+    width: 346,
+    height: 210,
+    marginLeft: 46,
+    marginRight: 16,
     marginTop: 26,
     marginBottom: 38,
-    style: { fontSize: "12px", color: INK },
-    x: { labelAnchor: "center", labelArrow: "none", line: true, ...x },
+    style: { fontSize: "11px", color: INK },
+    x: { labelAnchor: "center", labelArrow: "none", line: true, tickSpacing: 60, ...x },
     y: { labelArrow: "none", grid: true, tickSize: 0, ticks: 5, ...y },
     ...options,
   });
@@ -49,7 +49,7 @@ function figure(subject, detail, drawing) {
 function gallery(items, draw) {
   const one = (item) => figure(item.process, item.stat, draw(item));
   const all = (shown) => html("div", { class: "gallery" }, ...shown.map(one));
-  return browser(items, 6, (item) => `${item.process} ${item.stat}`, all);
+  return browser(items, 12, (item) => `${item.process} ${item.stat}`, all);
 }
 
 /**
@@ -65,8 +65,8 @@ function barFigure(title, bars) {
     height: 22 * bars.length + 12,
     marginTop: 6,
     marginBottom: 6,
-    marginLeft: 120,
-    marginRight: 84,
+    marginLeft: 104,
+    marginRight: 70,
     x: { axis: null, domain: [0, d3.max(bars, place.x) || 1] },
     y: { type: "band", label: null, grid: false, ticks: undefined, tickFormat: (i) => bars[i][0] },
     marks: [

@@ -11,7 +11,7 @@ function compareView({ agree, runs }) {
     run.workers,
     run.threads,
     run.run_seconds,
-    runs[0].run.run_seconds / run.run_seconds,
+    run.run_seconds ? runs[0].run.run_seconds / run.run_seconds : null,
     result.events,
     ...keys.map((key) => run[key]),
     shorten(result.digest, 13),

@@ -2,7 +2,7 @@
 
 /** More messages than this would slow the animation and hide the processes. */
 const MOST_MESSAGES = 400;
-const TALLEST = 620;
+const TALLEST = 680;
 
 class Diagram {
   /**

@@ -20,7 +20,7 @@ const TIME_UNITS = [
  * @returns {TimeUnit}
  */
 function timeUnit(span) {
-  const suits = ({ seconds }) => (span || 1) >= seconds * (seconds > 1 ? 5 : 1);
+  const suits = ({ seconds }) => (span || 1) >= seconds * (seconds > 1 ? 3 : 1);
   return TIME_UNITS.find(suits) ?? TIME_UNITS.at(-1);
 }
 

@@ -4,17 +4,16 @@
 /**
  * The links that join two children of a group, or items inside them.
  * @typedef {{source: Item, target: Item, links: Link[]}} Tie
+ * @typedef {Map<Item, {inner: Item, outer: Item}[]>} Exits
  */
 
-const BOX_HEIGHT = 48;
+const BOX_HEIGHT = 44;
 const DOT_SIZE = 14;
-const PADDING = 16;
-const HEADER = 20;
+const PADDING = 12;
+const HEADER = 24;
 const LONGEST_LABEL = 24;
 /** The members of a longer array are drawn as dots. */
 const MOST_BOXES = 32;
-/** Past so many children or ties, a layered layout is slow and unreadable. */
-const MOST_LAYERED = 200;
 
 /** @type {(item: Item) => boolean} */
 const isDot = (item) =>
@@ -26,9 +25,52 @@ const isDot = (item) =>
  */
 function layOut(root, links) {
   const ties = tiesByGroup(links);
-  measure(root, ties);
+  const exits = exitsByItem(links);
+  measure(root, ties, exits);
   moveTo(root, root.width / 2, root.height / 2, ties);
+  faceNeighbours(root, ties, exits);
 }
+
+/**
+ * The two-way links that leave each item, as their inner and their outer end.
+ * @param {Link[]} links
+ * @returns {Exits}
+ */
+function exitsByItem(links) {
+  const ends = links
+    .filter((link) => link.twoWay)
+    .flatMap(({ from, to }) => [
+      { inner: from, outer: to },
+      { inner: to, outer: from },
+    ]);
+  const crossings = ends.flatMap((end) => {
+    const depth = ancestry(around(end.inner, end.outer)).length;
+    return ancestry(end.inner)
+      .slice(depth)
+      .map((item) => ({ item, ...end }));
+  });
+  return d3.group(crossings, ({ item }) => item);
+}
+
+/**
+ * Mirrors each group whose two-way links get shorter by it. One-way flow stays left to right.
+ * @type {(group: Item, ties: Map<Item, Tie[]>, exits: Exits) => void}
+ */
+function faceNeighbours(group, ties, exits) {
+  const mirrored = ({ x }) => 2 * group.x - x;
+  const gain = ({ inner, outer }) =>
+    Math.abs(inner.x - outer.x) - Math.abs(mirrored(inner) - outer.x);
+  const inside = (item) => [item, ...(item.open ? item.children.flatMap(inside) : [])];
+  const items = d3.sum(exits.get(group) ?? [], gain) > 1 ? inside(group) : [];
+  if (!items.slice(1).some((item) => item.position)) {
+    const bends = items.flatMap((item) => bendsOf(ties.get(item) ?? []));
+    for (const point of [...items, ...bends]) point.x = mirrored(point);
+  }
+  for (const child of group.children) if (child.open) faceNeighbours(child, ties, exits);
+}
+
+/** @type {(ties: Tie[]) => Point[]} */
+const bendsOf = (ties) => ties.flatMap((tie) => tie.links.flatMap((link) => link.bends));
 
 /**
  * @param {Link[]} links
@@ -53,18 +95,24 @@ function tiesByGroup(links) {
  * Sizes an item, and places its children relative to its centre.
  * @param {Item} item
  * @param {Map<Item, Tie[]>} ties
+ * @param {Exits} exits
  */
-function measure(item, ties) {
+function measure(item, ties, exits) {
   const letters = Math.min(item.label.length + (item.children.length ? 6 : 0), LONGEST_LABEL + 6);
   const labelWidth = Math.max(104, 7.4 * letters + 28);
   if (!item.open) {
     [item.width, item.height] = isDot(item) ? [DOT_SIZE, DOT_SIZE] : [labelWidth, BOX_HEIGHT];
     return;
   }
-  for (const child of item.children) measure(child, ties);
+  for (const child of item.children) measure(child, ties, exits);
   const own = ties.get(item) ?? [];
-  arrange(item, own);
-  const points = [...item.children, ...own.flatMap((tie) => tie.links.flatMap((it) => it.bends))];
+  const depth = ancestry(item).length;
+  arrange(
+    item,
+    own,
+    (exits.get(item) ?? []).map(({ inner }) => ancestry(inner)[depth]),
+  );
+  const points = [...item.children, ...bendsOf(own)];
   const { left, right, top, bottom } = bounds(points);
   const header = item.up ? HEADER : PADDING;
   for (const point of points) {
@@ -90,88 +138,6 @@ function moveTo(item, x, y, ties) {
   Object.assign(item, { x, y });
   if (!item.open) return;
   for (const child of item.children) moveTo(child, x + child.x, y + child.y, ties);
-  for (const link of (ties.get(item) ?? []).flatMap((tie) => tie.links)) {
-    link.bends = link.bends.map((bend) => ({ x: x + bend.x, y: y + bend.y }));
-  }
-}
-
-/** @type {(group: Item, ties: Tie[]) => void} */
-function arrange(group, ties) {
-  const { children } = group;
-  const large = children.length > MOST_LAYERED || ties.length > MOST_LAYERED;
-  const dense = ties.length > 2 * children.length;
-  const cyclic = ties.length >= children.length && children.length > 2;
-  if (children.some((child) => child.position)) arrangeAsGiven(children);
-  else if (large || !ties.length || children.some(isDot)) arrangeInGrid(children);
-  else if (dense || (group.kind === "array" && cyclic)) arrangeInRing(children);
-  else arrangeInLayers(children, ties);
-}
-
-/**
- * Positions keep their proportions, and are spread just enough that no two boxes touch. Items
- * without one go below.
- * @param {Item[]} items
- */
-function arrangeAsGiven(items) {
-  const given = items.filter((item) => item.position);
-  let scale = 0;
-  for (const [index, a] of given.entries()) {
-    for (const b of given.slice(0, index)) {
-      const gap = isDot(a) ? 10 : 48;
-      const across = ((a.width + b.width) / 2 + gap) / Math.abs(a.position[0] - b.position[0]);
-      const down = ((a.height + b.height) / 2 + gap) / Math.abs(a.position[1] - b.position[1]);
-      if (Number.isFinite(Math.min(across, down))) scale = Math.max(scale, Math.min(across, down));
-    }
-  }
-  for (const item of given) [item.x, item.y] = item.position.map((value) => value * scale);
-  const others = items.filter((item) => !item.position);
-  const { left, bottom } = bounds(given);
-  arrangeInGrid(others);
-  for (const item of others) Object.assign(item, { x: item.x + left, y: item.y + bottom + 48 });
-}
-
-/**
- * A few items go in a column, where the lines that fan out to them do not cross.
- * @param {Item[]} items
- */
-function arrangeInGrid(items) {
-  const gap = items.some(isDot) ? 10 : 16;
-  const area = d3.sum(items, (item) => (item.width + gap) * (item.height + gap));
-  const rowWidth = items.length <= 16 ? 0 : Math.sqrt(area * 2.2);
-  let [x, y, rowHeight] = [0, 0, 0];
-  for (const item of items) {
-    if (x > 0 && x + item.width > rowWidth) [x, y, rowHeight] = [0, y + rowHeight + gap, 0];
-    Object.assign(item, { x: x + item.width / 2, y: y + item.height / 2 });
-    x += item.width + gap;
-    rowHeight = Math.max(rowHeight, item.height);
-  }
-}
-
-/** @param {Item[]} items */
-function arrangeInRing(items) {
-  const chord = 1 / (2 * Math.sin(Math.PI / items.length));
-  const across = chord * (d3.max(items, (item) => item.width) + 48);
-  const down = chord * (d3.max(items, (item) => item.height) + 48);
-  for (const [index, item] of items.entries()) {
-    const angle = (2 * Math.PI * index) / items.length;
-    Object.assign(item, { x: across * Math.sin(angle), y: -down * Math.cos(angle) });
-  }
-}
-
-/** @type {(items: Item[], ties: Tie[]) => void} */
-function arrangeInLayers(items, ties) {
-  const graph = new dagre.graphlib.Graph();
-  graph.setGraph({ rankdir: "LR", nodesep: 24, ranksep: 56, edgesep: 16 });
-  for (const { id, width, height } of items) graph.setNode(`n${id}`, { width, height });
-  for (const { source, target } of ties) graph.setEdge(`n${source.id}`, `n${target.id}`, {});
-  dagre.layout(graph);
-  for (const item of items) {
-    const { x, y } = graph.node(`n${item.id}`);
-    Object.assign(item, { x, y });
-  }
-  for (const { source, target, links } of ties) {
-    const bends = graph.edge(`n${source.id}`, `n${target.id}`).points.slice(1, -1);
-    // Between neighbouring layers a straight line is the clearest.
-    if (bends.length > 1) for (const link of links) link.bends = bends.map((bend) => ({ ...bend }));
-  }
+  for (const bend of bendsOf(ties.get(item) ?? []))
+    Object.assign(bend, { x: x + bend.x, y: y + bend.y });
 }

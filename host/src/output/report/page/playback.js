@@ -10,6 +10,11 @@ class Playback {
     this.replay = replay;
     this.states = d3.group(replay.states, ([, , node]) => node);
     this.gauges = d3.group(replay.gauges, ([, node]) => node);
+    /** @type {Map<number, [step: number, time: number, node: number][]>} */
+    this.events = d3.group(
+      replay.events.map(([time, node], index) => [index + 1, time, node]),
+      ([, , node]) => node,
+    );
     this.notes = d3.group(replay.notes, ([step]) => step);
     /** The step that delivers each flight. */
     this.deliveries = new Map(replay.events.map(([, , , flight], index) => [flight, index + 1]));
@@ -56,6 +61,15 @@ class Playback {
   /** @type {(node: number) => number} */
   gauge(node) {
     return this.latest(this.gauges.get(node))?.[2] ?? 0;
+  }
+
+  /**
+   * Whether a process has just handled an event.
+   * @type {(node: number) => boolean}
+   */
+  isActive(node) {
+    const [, time] = this.latest(this.events.get(node)) ?? [];
+    return !this.stepped && this.time - time < (LEAST_FLIGHT / 2) * this.speed;
   }
 
   /** @type {(changes?: any[][]) => any[] | undefined} */

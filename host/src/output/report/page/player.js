@@ -25,9 +25,12 @@ function animationSection(tree, playback) {
     button("fit", "Fit", () => diagram.fit()),
     saveButton("topology", () => diagram.element),
   );
-  const lead =
-    `From ${formatTime(from)} to ${formatTime(until)}. Dots are messages, and the bars above a ` +
-    `process are its queue.${grouped ? " Click a group to open or close it." : ""}`;
+  const lead = [
+    `From ${formatTime(from)} to ${formatTime(until)}. Dots are messages.`,
+    playback.gauges.size ? "Bars are queues." : "",
+    "A process without a state lights up at its events.",
+    grouped ? "Click a group to open or close it." : "",
+  ].join(" ");
   const parts = [view, diagram.element, controls(playback), readout(tree, playback, diagram)];
   return section("animation", "Animation", lead, html("div", { class: "player" }, ...parts));
 }

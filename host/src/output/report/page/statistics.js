@@ -42,8 +42,8 @@ function levelChart({ stat, unit, from, width, spans }, warmup, end) {
     x: { label: withUnit("time", name) },
     y: { label: withUnit(stat, unit), domain, nice: 5 },
     marks: [
-      Plot.rect(warming, { x1: from / seconds, x2: (until) => until, fill: "#dfe3e8" }),
-      Plot.areaY(steps, { x, y1: "1", y2: "2", curve, fill: BLUE, fillOpacity: 0.2 }),
+      Plot.rect(warming, { x1: from / seconds, x2: (until) => until, fill: "#e8eaee" }),
+      Plot.areaY(steps, { x, y1: "1", y2: "2", curve, fill: BLUE, fillOpacity: 0.16 }),
       Plot.lineY(steps, { x, y: "0", curve, stroke: BLUE, strokeWidth: 1.1 }),
     ],
   });

@@ -2,7 +2,6 @@
 
 /** The stretch shown lasts so many seconds of real time at the playback's speed. */
 const TIMING_SECONDS = 60;
-const TIMING_LEFT = 170;
 const TIMING_RIGHT = 22;
 
 /**
@@ -11,12 +10,12 @@ const TIMING_RIGHT = 22;
  * @returns {?HTMLElement}
  */
 function timingSection(tree, playback) {
-  const events = d3.group(playback.replay.events, ([, node]) => node);
-  const active = leaves(tree.root).filter(({ id }) => events.has(id) || playback.states.has(id));
+  const { events, states } = playback;
+  const active = leaves(tree.root).filter(({ id }) => events.has(id) || states.has(id));
   if (!active.length) return null;
-  const timing = new Timing(playback, events);
+  const timing = new Timing(playback);
   const rows = browser(
-    active,
+    d3.sort(active, ({ id }) => !states.has(id)),
     16,
     (item) => item.name,
     (items) => timing.show(items),
@@ -38,13 +37,9 @@ function timingSection(tree, playback) {
 const leaves = (item) => (item.children.length ? item.children.flatMap(leaves) : [item]);
 
 class Timing {
-  /**
-   * @param {Playback} playback
-   * @param {Map<number, Replay["events"]>} events By node.
-   */
-  constructor(playback, events) {
+  /** @param {Playback} playback */
+  constructor(playback) {
     this.playback = playback;
-    this.events = events;
     this.seconds = TIMING_SECONDS;
     this.element = html("div", { class: "timing", click: (event) => this.click(event) });
     playback.listeners.push(() => this.follow());
@@ -91,17 +86,18 @@ class Timing {
       this.spells(id, start, end).map((it) => ({ row, ...it })),
     );
     const ticks = items.flatMap(({ id }, row) =>
-      (this.events.get(id) ?? [])
-        .filter(([at]) => at >= start && at <= end)
-        .map(([at]) => ({ row, at })),
+      (playback.events.get(id) ?? [])
+        .filter(([, at]) => at >= start && at <= end)
+        .map(([, at]) => ({ row, at })),
     );
     const height = 24 * items.length + 44;
     const label = (row) => shorten(items[row].name, 26);
+    const marginLeft = 12 + 6.6 * d3.max(items, (_, row) => label(row).length);
     const drawing = chart({
       width: WIDE,
       height,
       marginTop: 6,
-      marginLeft: TIMING_LEFT,
+      marginLeft,
       marginRight: TIMING_RIGHT,
       x: { domain: [scaled(start), scaled(end)], label: withUnit("time", unit.name) },
       y: {
@@ -124,7 +120,7 @@ class Timing {
       ],
     });
     this.drawn = [start, end];
-    this.scale = d3.scaleLinear([start, end], [TIMING_LEFT, WIDE - TIMING_RIGHT]);
+    this.scale = d3.scaleLinear([start, end], [marginLeft, WIDE - TIMING_RIGHT]);
     this.cursor = drawing.appendChild(svg("line", { class: "cursor", y2: height - 38 }));
     this.element.replaceChildren(drawing);
   }
