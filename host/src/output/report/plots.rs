@@ -26,21 +26,23 @@ pub struct Plot<'a> {
 
 pub struct Plots {
     start: Time,
-    /// Whether each process is followed.
-    followed: Vec<bool>,
+    /// For each process that is followed, its place among the candidates.
+    ranks: Vec<Option<usize>>,
+    /// The series that have a label.
+    labelled: usize,
     series: BTreeMap<(ProcessId, u16, Option<Box<str>>), Series>,
 }
 
 impl Plots {
     pub fn new(graph: &Graph, candidates: &[ProcessId], start: Time) -> Self {
-        let mut followed = vec![false; graph.processes.len()];
+        let mut ranks = vec![None; graph.processes.len()];
         let mut levels = 0;
-        for &process in candidates {
-            followed[process.index()] = levels < MOST_LEVELS;
+        for (rank, &process) in candidates.iter().enumerate() {
+            ranks[process.index()] = (levels < MOST_LEVELS).then_some(rank);
             let stats = graph.model(process).info.stats.iter();
             levels += stats.filter(|stat| stat.kind == StatKind::Level).count();
         }
-        Self { start, followed, series: BTreeMap::new() }
+        Self { start, ranks, labelled: 0, series: BTreeMap::new() }
     }
 
     pub fn set(
@@ -51,20 +53,23 @@ impl Plots {
         now: Time,
         value: f64,
     ) {
-        if !self.followed[process.index()] {
+        if self.ranks[process.index()].is_none() {
             return;
         }
         let key = (process, stat, label.map(Box::from));
         if let Some(series) = self.series.get_mut(&key) {
             series.set(now, value);
-        } else if self.series.len() < 2 * MOST_LEVELS {
+        } else if label.is_none() || self.labelled < MOST_LEVELS {
+            self.labelled += usize::from(label.is_some());
             self.series.entry(key).or_insert(Series::new(self.start)).set(now, value);
         }
     }
 
     pub fn finish(self, graph: &Graph, end: Time) -> Vec<Plot<'_>> {
         let clock = graph.settings.clock;
-        let plots = self.series.into_iter().map(|((process, stat, label), series)| {
+        let mut all = Vec::from_iter(self.series);
+        all.sort_by_key(|((process, ..), _)| self.ranks[process.index()]);
+        let plots = all.into_iter().map(|((process, stat, label), series)| {
             let (width, spans) = series.finish(end);
             Plot {
                 process: graph.name(process),

@@ -2,7 +2,17 @@
 
 /** A message takes at least so many seconds of real time, or one without delay would never show. */
 const LEAST_FLIGHT = 0.45;
-const STATE_COLOURS = ["#9ed8c3", "#e9b8d3", "#f7e27e", "#c3b3ea", "#f2a58a", "#c9d99b", "#b9a58f"];
+const IDLE_COLOUR = "#eceff3";
+const STATE_COLOURS = [
+  "#8ec6ec",
+  "#9ed8c3",
+  "#e9b8d3",
+  "#f7e27e",
+  "#c3b3ea",
+  "#f2a58a",
+  "#c9d99b",
+  "#b9a58f",
+];
 
 class Playback {
   /** @param {Replay} replay */
@@ -99,12 +109,9 @@ class Playback {
  * @returns {Map<string, string>}
  */
 function stateColours(states) {
-  const usual = new Map([
-    ["idle", "#eceff3"],
-    ["busy", "#8ec6ec"],
-  ]);
-  const spare = d3.scaleOrdinal(STATE_COLOURS);
-  return new Map(d3.sort(new Set(states)).map((name) => [name, usual.get(name) ?? spare(name)]));
+  const commonest = d3.groupSort(states, (same) => -same.length, String);
+  const next = d3.scaleOrdinal(STATE_COLOURS);
+  return new Map(commonest.map((name) => [name, name === "idle" ? IDLE_COLOUR : next(name)]));
 }
 
 /**

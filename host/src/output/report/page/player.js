@@ -28,7 +28,9 @@ function animationSection(tree, playback) {
   const lead = [
     `From ${formatTime(from)} to ${formatTime(until)}. Dots are messages.`,
     playback.gauges.size ? "Bars are queues." : "",
-    "A process without a state lights up at its events.",
+    tree.items.some(({ id, kind }) => kind === "process" && !playback.states.has(id))
+      ? "A process without a state lights up at its events."
+      : "",
     grouped ? "Click a group to open or close it." : "",
   ].join(" ");
   const parts = [view, diagram.element, controls(playback), readout(tree, playback, diagram)];

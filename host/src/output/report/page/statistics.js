@@ -50,11 +50,16 @@ function levelChart({ stat, unit, from, width, spans }, warmup, end) {
 }
 
 /** @type {(data: RunData) => ?HTMLElement} */
-function histogramsSection({ statistics }) {
+function histogramsSection({ statistics, nodes }) {
   const tallies = statistics.filter(({ histogram }) => histogram);
   if (!tallies.length) return null;
   const lead = "Each tally up to its 99.9th percentile. The line marks the mean.";
-  const varied = d3.sort(tallies, ({ figures }) => figures.min === figures.max);
+  const ranks = new Map(nodes.map(({ name }, rank) => [name, rank]));
+  const varied = d3.sort(
+    tallies,
+    ({ figures }) => figures.min === figures.max,
+    ({ process }) => ranks.get(process),
+  );
   return section("histograms", "Histograms", lead, gallery(varied, histogramChart));
 }
 

@@ -2,6 +2,7 @@
 
 /** The stretch shown lasts so many seconds of real time at the playback's speed. */
 const TIMING_SECONDS = 60;
+const TIMING_ROWS = 16;
 const TIMING_RIGHT = 22;
 
 /**
@@ -11,12 +12,15 @@ const TIMING_RIGHT = 22;
  */
 function timingSection(tree, playback) {
   const { events, states } = playback;
-  const active = leaves(tree.root).filter(({ id }) => events.has(id) || states.has(id));
+  const active = tree.items.filter(({ id }) => events.has(id) || states.has(id));
   if (!active.length) return null;
+  // Of many, the first members of every array say more than all members of the first.
+  if (active.length <= TIMING_ROWS)
+    active.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
   const timing = new Timing(playback);
   const rows = browser(
     d3.sort(active, ({ id }) => !states.has(id)),
-    16,
+    TIMING_ROWS,
     (item) => item.name,
     (items) => timing.show(items),
   );
@@ -32,9 +36,6 @@ function timingSection(tree, playback) {
     "The state of each process, with a tick for each event. Click to move the animation.";
   return section("timing", "Timing", lead, tools, rows);
 }
-
-/** @type {(item: Item) => Item[]} */
-const leaves = (item) => (item.children.length ? item.children.flatMap(leaves) : [item]);
 
 class Timing {
   /** @param {Playback} playback */

@@ -57,7 +57,7 @@
  * @property {number} processes
  * @property {number} warmup
  * @property {Record<string, number>[]} partitions
- * @property {NodeData[]} nodes
+ * @property {NodeData[]} nodes The first members of every array come before the later ones of any.
  * @property {Bundle[]} bundles
  * @property {Replay} replay
  * @property {Series[]} levels
