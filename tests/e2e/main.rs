@@ -10,5 +10,6 @@ mod protocols;
 pub mod random_topology;
 mod scaling;
 mod situations;
+mod stock;
 pub mod support;
 mod workers;

@@ -1,0 +1,141 @@
+//! Every file in `configs`.
+
+use std::fs;
+
+use super::example;
+use crate::support::{Sandbox, assert_near, config, root};
+
+/// Each example with the end of a short run, and that run's digest.
+const EXAMPLES: [(&str, &str, &str); 16] = [
+    ("call-centre", "3h", "c22da142ee55b552e97b0af84f6ae9cd"),
+    ("campus", "20ms", "7dac5ae7db8d1bc71397a38584e50311"),
+    ("central-server", "620s", "908aa9c9194e746788aea240f416c1fc"),
+    ("circuits", "3h", "deacee156be097ec4918179579b7265a"),
+    ("fork-join", "620s", "c26de2f6940a2db959a4a47f358b3ac5"),
+    ("manufacturing", "1000s", "72ff7006cea69730f4df778b24c09d6c"),
+    ("manufacturing-a", "1000s", "10dec4200cf6d00a8b3f95a61555f940"),
+    ("mm1", "3700s", "44087e9fb94ddd0a13b43791d9cde3dc"),
+    ("mm1-process", "3700s", "f902613ac4cfe28a2fa1c6560301539b"),
+    ("nested", "1000s", "a511ba2e14855c2f1268de6e9cd6f5c6"),
+    ("parsimony-queue", "1000s", "790cfa9d10118ba7ad427aada8154ba2"),
+    ("phold", "2s", "003be26a45eef90458b4821f7658a118"),
+    ("replay", "1000s", "1594e152651a3f7a58bdc69849a450b2"),
+    ("simjava", "1000s", "f343d894e5f43139996017bdb3389ac2"),
+    ("stop-and-wait", "10s", "29bca295d311f07b3cc37664af1c73d1"),
+    ("switch", "1000s", "f64f7f58fe74f064f7000352f87684d6"),
+];
+
+#[test]
+fn every_example_is_listed_here() {
+    let files = fs::read_dir(root().join("configs")).unwrap().map(|it| it.unwrap().file_name());
+    let mut names: Vec<_> =
+        files.filter_map(|it| Some(it.to_str()?.strip_suffix(".toml")?.to_owned())).collect();
+    names.sort();
+    assert_eq!(names, EXAMPLES.map(|(name, ..)| name));
+}
+
+#[test]
+fn every_example_gives_its_digest_on_every_engine() {
+    for (name, end, digest) in EXAMPLES {
+        // Without a warm-up, these two need far fewer events to have statistics.
+        let short = ["--set", "simulation.warmup=0s", "--end", "20s"];
+        let options =
+            if ["central-server", "mm1"].contains(&name) { &short[..] } else { &["--end", end] };
+        Sandbox::default().agreed(&[&["run", &config(name)], options].concat());
+        assert_eq!(example(name, &["--end", end])["digest"], digest, "{name}");
+    }
+}
+
+#[test]
+fn examples_survive_a_checkpoint_and_time_warp() {
+    let scattered = ["--engine", "threaded-tw", "--threads", "3", "--partitioner", "round-robin"];
+    for (name, pause, end) in [
+        ("mm1-process", "3650s", "3700s"),
+        ("simjava", "505s", "1000s"),
+        ("stop-and-wait", "5003ms", "10s"),
+        // Its routers are still learning then.
+        ("campus", "150us", "20ms"),
+        ("call-centre", "150min", "3h"),
+        ("circuits", "2h", "3h"),
+        ("replay", "130s", "1000s"),
+    ] {
+        let sandbox = Sandbox::default();
+        let first = ["run", &config(name), "--end", pause, "--checkpoint", "saved"];
+        sandbox.stdout(&[&first[..], &scattered].concat());
+        let resumed = sandbox.json(&[&["resume", "saved", "--end", end], &scattered[..]].concat());
+        assert_eq!(resumed["result"], example(name, &["--end", end]), "{name}");
+    }
+}
+
+#[test]
+fn mm1_follows_the_formulae() {
+    // Ten days leave the wait a standard error of 1.2%, and this seed is 3.4% low after them.
+    let server = &example("mm1", &["--end", "15d"])["stats"]["server"];
+    for (stat, mean) in [("wait", 3.2), ("response", 4.0), ("in_system", 4.0), ("utilization", 0.8)]
+    {
+        assert_near(&server[stat]["mean"], mean);
+    }
+}
+
+#[test]
+fn mm1_has_the_same_waits_in_both_styles() {
+    let [handlers, cycles] = ["mm1", "mm1-process"].map(|name| example(name, &["--end", "3h"]));
+    assert_eq!(cycles["stats"]["server"]["wait"], handlers["stats"]["server"]["wait"]);
+    assert_eq!(cycles["stats"]["sink"], handlers["stats"]["sink"]);
+}
+
+#[test]
+fn the_central_server_has_the_textbook_figures() {
+    let stats = &example("central-server", &["--end", "7h"])["stats"];
+    for (name, mean) in [("cpu", 0.244), ("disk[0]", 2.261), ("disk[1]", 2.261), ("disk[2]", 1.234)]
+    {
+        assert_near(&stats[name]["in_system"]["mean"], mean);
+    }
+    assert_near(&stats["cpu"]["served"]["count"], 9.92 * (7.0 * 3600.0 - 600.0));
+}
+
+#[test]
+fn fixed_times_give_exact_answers() {
+    for (name, sink, jobs, last, mean) in [
+        ("manufacturing", "p11", 50, 241.0, 80.5),
+        ("manufacturing-a", "p11", 4, 22.0, 16.25),
+        ("nested", "sink", 100, 204.01, 6.01),
+        ("simjava", "sink", 100, 1000.0, 0.0),
+        ("replay", "sink", 6, 780.0, 192.5),
+    ] {
+        let result = example(name, &[]);
+        let sojourn = &result["stats"][sink]["sojourn"];
+        assert_eq!(sojourn["count"], jobs, "{name}");
+        assert_eq!(sojourn["mean"], mean, "{name}");
+        assert_eq!(result["time"], last, "{name}");
+    }
+    assert_eq!(example("manufacturing", &[])["stats"]["p11"]["sojourn"]["max"], 193.0);
+    assert_eq!(example("nested", &[])["stats"]["hall[1]/station[2]"]["served"]["count"], 100);
+    assert_eq!(example("replay", &[])["stats"]["agent"]["wait[gold]"]["mean"], 45.0);
+}
+
+#[test]
+fn phold_keeps_its_population() {
+    let result = example("phold", &["--set", "n=32", "--end", "200s"]);
+    assert_near(&result["events"], 32.0 * 16.0 * 200.0 / 2.0);
+    assert_eq!(result["pending"], 32 * 16);
+}
+
+#[test]
+fn a_fork_and_a_join_take_the_time_of_theory() {
+    let stats = &example("fork-join", &["--end", "1d"])["stats"];
+    assert_near(&stats["sink"]["sojourn"]["mean"], 1.4375);
+}
+
+#[test]
+fn calls_are_blocked_as_erlang_b_says() {
+    assert_near(&example("circuits", &[])["stats"]["town"]["blocking"]["mean"], 0.0787);
+}
+
+#[test]
+fn stop_and_wait_delivers_each_message_once() {
+    let stats = &example("stop-and-wait", &[])["stats"];
+    assert_eq!(stats["receiver"]["received"]["count"], 10_000);
+    assert_near(&stats["sender"]["sent"]["count"], 10_000.0 / 0.81);
+    assert_near(&stats["sender"]["delivery"]["mean"], 0.0317);
+}

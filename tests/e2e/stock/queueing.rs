@@ -1,0 +1,78 @@
+//! Stations under each discipline.
+
+use serde_json::Value;
+
+use super::{failure, process, run};
+use crate::support::{assert_mentions, assert_near};
+
+/// Sources that feed one station, `s`.
+fn topology(end: &str, sources: &[&str], station: &str) -> String {
+    let channel = |from: &str, to| format!("[[channels]]\nfrom = '{from}.out'\nto = '{to}.in'\n");
+    let sources = sources.iter().enumerate().map(|(index, params)| {
+        let name = format!("source{index}");
+        process(&name, "queueing.Source", params) + &channel(&name, "s")
+    });
+    let rest = [process("s", "queueing.Station", station), process("k", "queueing.Sink", "")];
+    let processes: String = sources.chain(rest).collect();
+    format!("simulation.end = '{end}'\n{processes}{}", channel("s", "k"))
+}
+
+fn station(end: &str, sources: &[&str], station: &str) -> Value {
+    run(&topology(end, sources, station))["stats"]["s"].take()
+}
+
+const CLASSES: [&str; 2] = [
+    "interarrival = 'exponential(2.5s)', class = 'high', priority = 1",
+    "interarrival = 'exponential(2.5s)', class = 'low', priority = 2",
+];
+
+#[test]
+fn three_servers_follow_erlang_c() {
+    let sources = ["interarrival = 'exponential(5s)'"];
+    let stats = station("30d", &sources, "service = 'exponential(10s)', servers = 3");
+    assert_near(&stats["wait"]["mean"], 4.444);
+}
+
+#[test]
+fn priority_gives_the_waits_of_theory() {
+    let stats = station("8d", &CLASSES, "service = 'exponential(1s)', discipline = 'priority'");
+    assert_near(&stats["wait[high]"]["mean"], 1.333);
+    assert_near(&stats["wait[low]"]["mean"], 6.667);
+}
+
+#[test]
+fn preemption_gives_the_responses_of_theory() {
+    let params = "service = 'exponential(1s)', discipline = 'priority', preemptive = true";
+    let stats = station("8d", &CLASSES, params);
+    assert_near(&stats["response[high]"]["mean"], 1.667);
+    assert_near(&stats["response[low]"]["mean"], 8.333);
+}
+
+#[test]
+fn callers_abandon_as_erlang_a_says() {
+    let params = "service = 'exponential(4s)', servers = 4, patience = 'exponential(5s)'";
+    let stats = station("1d", &["interarrival = 'exponential(1s)'"], params);
+    assert_near(&stats["abandoned"]["count"], 0.185 * stats["arrived"]["count"].as_f64().unwrap());
+}
+
+#[test]
+fn three_jobs_have_the_longest_stay_of_their_discipline() {
+    for (params, longest, served) in [
+        ("discipline = 'fifo'", 28.0, 3),
+        ("discipline = 'lifo'", 29.0, 3),
+        ("discipline = 'lifo', preemptive = true", 30.0, 3),
+        // The second job's turn comes just as its patience ends.
+        ("patience = '9s'", 19.0, 2),
+    ] {
+        let params = format!("service = '10s', {params}");
+        let stats = station("1h", &["interarrival = '1s', limit = 3"], &params);
+        assert_eq!(stats["response"]["max"], longest, "{params}");
+        assert_eq!(stats["served"]["count"], served, "{params}");
+    }
+}
+
+#[test]
+fn a_class_without_a_service_time_is_named() {
+    let message = failure(1, &topology("1h", &CLASSES, "service = { high = '1s' }"));
+    assert_mentions(&message, &["no time for a job of class `low`"]);
+}
