@@ -12,4 +12,5 @@ mod scaling;
 mod situations;
 mod stock;
 pub mod support;
+mod topology;
 mod workers;

@@ -70,7 +70,7 @@ enum Pick {
 impl<'a, 'd> Address<'a, 'd> {
     pub fn new(formula: &'d Formula<'d>, level: Level<'a, 'd>) -> Result<Self> {
         let mut address = Self { formula, level, fixed: None };
-        if !formula.uses(|_| true) {
+        if formula.is_constant() {
             address.fixed = Some(address.parse(Scope::EMPTY)?);
         }
         Ok(address)

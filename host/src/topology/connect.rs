@@ -49,7 +49,7 @@ impl<'d> Expander<'_, 'd, '_, '_> {
             }
             if let Some((params, _)) = params.filter(|it| it.1 || turn.params.is_none()) {
                 let fields = params.read(scope, Value::fields)?;
-                turn.params = Some(self.draft.params.add(&fields, Vec::new()));
+                turn.params = Some(self.draft.params.add(&fields, Vec::new()).at(decl.span)?);
             }
             self.join(decl, &mut turn).at(decl.span)
         })

@@ -156,7 +156,9 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
             if name.len() < lower.len() { (&name, &lower) } else { (&lower, &name) };
         let distance = (long.len() <= LONGEST).then(|| strsim::osa_distance(short, long))?;
         let abbreviates = short.len() >= 2 && long.starts_with(short.as_str());
-        (abbreviates || distance <= long.len().div_ceil(3)).then_some((distance, candidate))
+        // Among equals the one of the same length wins: `form` is `from`, not `for`.
+        let rank = (distance, long.len() - short.len());
+        (abbreviates || distance <= long.len().div_ceil(3)).then_some((rank, candidate))
     };
     candidates.into_iter().filter_map(close).min().map(|(_, candidate)| candidate)
 }

@@ -123,7 +123,7 @@ impl<'d> Expander<'_, 'd, '_, '_> {
     ) -> Result<()> {
         let mut name = [context.prefix, decl.name].concat();
         let stem = name.len();
-        self.budget.spend(Resource::NameBytes, stem as u128 * u128::from(count)).at(decl.span)?;
+        self.budget.spend(Resource::Bytes, stem as u128 * u128::from(count)).at(decl.span)?;
         let is_array = decl.count.is_some();
         let (each_position, one_position) = match &decl.position {
             Some(position) if uses_index(position) => (Some(position), None),

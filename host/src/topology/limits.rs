@@ -19,18 +19,19 @@ pub const VALUE_SIZE: usize = 1_000_000;
 #[derive(Clone, Copy)]
 pub enum Resource {
     Processes,
-    NameBytes,
+    /// Of the processes' names, of the distinct `params`, or of one table of variables.
+    Bytes,
     Turns,
     ChannelEnds,
 }
 
 impl Resource {
-    const ALL: [Self; 4] = [Self::Processes, Self::NameBytes, Self::Turns, Self::ChannelEnds];
+    const ALL: [Self; 4] = [Self::Processes, Self::Bytes, Self::Turns, Self::ChannelEnds];
 
     fn limit(self) -> (u128, &'static str) {
         match self {
             Self::Processes => (20_000_000, "processes and module instances"),
-            Self::NameBytes => (1_000_000_000, "bytes of process names"),
+            Self::Bytes => (1_000_000_000, "bytes of names and values"),
             Self::Turns => (50_000_000, "turns of `for`"),
             Self::ChannelEnds => (100_000_000, "channel ends"),
         }

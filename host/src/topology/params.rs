@@ -1,5 +1,6 @@
 //! Evaluated `params`, each distinct set kept once.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use parsimony_abi::manifest::ParamInfo;
@@ -8,7 +9,7 @@ use serde_json::Map;
 
 use super::error::{At, Fault, Result};
 use super::files::Files;
-use super::limits;
+use super::limits::{self, Budget, Resource};
 use super::schema::ProcessDecl;
 use super::value::{Fields, Value};
 use crate::plugin::Model;
@@ -37,13 +38,14 @@ impl Params {
 pub struct ParamSets {
     sets: Vec<Rc<Params>>,
     ids: FxHashMap<Rc<Params>, ParamsId>,
+    budget: Budget,
 }
 
 impl Default for ParamSets {
     fn default() -> Self {
-        let mut sets = Self { sets: Vec::new(), ids: FxHashMap::default() };
-        sets.add(&Fields::new(), Vec::new());
-        sets
+        let empty = Rc::new(Params { json: "{}".into(), files: Vec::new() });
+        let ids = FxHashMap::from_iter([(empty.clone(), ParamsId::EMPTY)]);
+        Self { sets: vec![empty], ids, budget: Budget::default() }
     }
 }
 
@@ -52,12 +54,16 @@ impl ParamSets {
         &self.sets[id.0 as usize]
     }
 
-    pub fn add(&mut self, fields: &Fields, files: Vec<(String, String)>) -> ParamsId {
+    pub fn add(&mut self, fields: &Fields, files: Vec<(String, String)>) -> Result<ParamsId> {
         let json = serde_json::to_string(fields).expect("every value has a form in JSON");
-        *self.ids.entry(Rc::new(Params { json, files })).or_insert_with_key(|params| {
-            self.sets.push(params.clone());
-            ParamsId(self.sets.len() as u32 - 1)
-        })
+        match self.ids.entry(Rc::new(Params { json, files })) {
+            Entry::Occupied(known) => Ok(*known.get()),
+            Entry::Vacant(new) => {
+                self.budget.spend(Resource::Bytes, new.key().json.len() as u128)?;
+                self.sets.push(new.key().clone());
+                Ok(*new.insert(ParamsId(self.sets.len() as u32 - 1)))
+            }
+        }
     }
 
     /// Adds a process's parameters, after checking their names and reading the files they name.
@@ -70,15 +76,15 @@ impl ParamSets {
     ) -> Result<ParamsId> {
         let mut named = Vec::new();
         for (name, value) in fields {
-            let place = |fault: Fault| fault.at(decl.param_span(&[name]));
-            if declared(model, name).map_err(place)?.file
+            let span = decl.param_span(&[name]);
+            if declared(model, name).at(span)?.file
                 && let Value::Text(path, origin) = value
             {
                 let key = files.read(&files.beside(*origin, path), limits::DATA_BYTES);
-                named.push((name.clone(), key.at(decl.param_span(&[name]))?));
+                named.push((name.clone(), key.at(span)?));
             }
         }
-        Ok(self.add(fields, named))
+        self.add(fields, named).at(decl.span)
     }
 }
 

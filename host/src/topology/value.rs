@@ -73,9 +73,10 @@ impl Value {
         ticks.map(Ticks).map_err(|bad| Fault::new(bad.0))
     }
 
-    /// Refuses a value that variables have blown up, as by doubling one another.
-    pub fn bounded(self) -> Result<Self> {
-        self.measure(0, &mut 0).map(|()| self)
+    /// Its bytes and items. Refuses a value that variables have blown up by doubling one another.
+    pub fn size(&self) -> Result<usize> {
+        let mut size = 0;
+        self.measure(0, &mut size).map(|()| size)
     }
 
     fn measure(&self, depth: usize, size: &mut usize) -> Result<()> {

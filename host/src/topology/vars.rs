@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::error::{Fault, Result};
+use super::error::{At, Fault, Result};
 use super::expr::is_identifier;
 use super::formula::Formula;
+use super::limits::{Budget, Resource};
 use super::tree::{Node, entries};
 use super::value::{Fields, Value};
 
@@ -56,7 +57,7 @@ pub struct Declarations<'d>(Vec<(&'d str, Formula<'d>)>);
 impl<'d> Declarations<'d> {
     pub fn new(table: Option<&'d Node>) -> Result<Self> {
         let declare = |(name, node): (&'d str, &'d Node)| {
-            check_name(name).map_err(|fault| fault.at(node.key))?;
+            check_name(name).at(node.key)?;
             Ok((name, Formula::new(node)?))
         };
         let by_name: Vec<_> = entries(table)?.map(declare).collect::<Result<_>>()?;
@@ -71,12 +72,17 @@ impl<'d> Declarations<'d> {
 
     /// The values, with those `given` in place of the declared ones.
     pub fn eval(&self, given: &Fields, topology: &Vars<'_>) -> Result<Vars<'d>> {
-        let mut vars = Vars::new();
+        let (mut vars, mut budget) = (Vars::new(), Budget::default());
         for (name, formula) in &self.0 {
             let value = match given.get(*name) {
                 Some(value) => value.clone(),
                 None => formula.eval(Scope { counters: &[], module: &vars, topology })?,
             };
+            if !formula.is_constant() {
+                let spent =
+                    value.size().and_then(|size| budget.spend(Resource::Bytes, size as u128));
+                spent.at(formula.node.span)?;
+            }
             vars.insert(name, value);
         }
         Ok(vars)

@@ -42,7 +42,7 @@ impl<'d> Formula<'d> {
             }
         };
         let mut formula = Self { node, form };
-        if !matches!(formula.form, Form::Constant(_)) && !formula.uses(|_| true) {
+        if !formula.is_constant() && !formula.uses(|_| true) {
             formula.form = Form::Constant(formula.fill(Scope::EMPTY).at(node.span)?);
         }
         Ok(formula)
@@ -50,6 +50,10 @@ impl<'d> Formula<'d> {
 
     pub fn optional(node: Option<&'d Node>) -> Result<Option<Self>> {
         node.map(Self::new).transpose()
+    }
+
+    pub fn is_constant(&self) -> bool {
+        matches!(self.form, Form::Constant(_))
     }
 
     /// Whether it reads a variable whose name passes the test.
@@ -75,7 +79,7 @@ impl<'d> Formula<'d> {
 
     pub fn eval(&self, scope: Scope<'_>) -> Result<Value> {
         match self.form {
-            Form::List(_) | Form::Table(_) => self.fill(scope).and_then(Value::bounded),
+            Form::List(_) | Form::Table(_) => self.fill(scope).and_then(|it| it.size().map(|_| it)),
             _ => self.fill(scope),
         }
         .at(self.node.span)
