@@ -68,12 +68,17 @@ enum Pick {
 }
 
 impl<'a, 'd> Address<'a, 'd> {
-    pub fn new(formula: &'d Formula<'d>, level: Level<'a, 'd>) -> Result<Self> {
-        let mut address = Self { formula, level, fixed: None };
-        if formula.is_constant() {
-            address.fixed = Some(address.parse(Scope::EMPTY)?);
-        }
-        Ok(address)
+    /// An address that is the same in every turn, but for its index.
+    pub fn fixed(formula: &'d Formula<'d>, level: Level<'a, 'd>, scope: Scope<'_>) -> Result<Self> {
+        let address = Self { formula, level, fixed: None };
+        Ok(Self { fixed: Some(address.parse(scope)?), ..address })
+    }
+
+    /// An address with a loop's variable in a `${…}`.
+    pub fn varying(formula: &'d Formula<'d>, level: Level<'a, 'd>) -> Self {
+        // An index reads `${i}` as `(i)`, so the usual `node[${i}].in` is still parsed only once.
+        let as_written = formula.node.text().and_then(|text| Parsed::new(text, level.body));
+        Self { formula, level, fixed: as_written.ok().filter(|it| !it.port.contains("${")) }
     }
 
     fn parse(&self, scope: Scope<'_>) -> Result<Parsed> {

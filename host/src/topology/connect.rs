@@ -13,7 +13,6 @@ use super::schema::{Connection, Ways};
 use super::value::Value;
 use super::vars::Scope;
 use super::{Endpoint, Ticks};
-use crate::plugin::Names;
 
 /// The channels of one turn. The lists are kept from turn to turn to save allocating them.
 #[derive(Default)]
@@ -32,9 +31,12 @@ impl<'d> Expander<'_, 'd, '_, '_> {
         level: Level<'_, 'd>,
         scope: Scope<'_>,
     ) -> Result<()> {
-        let address = |end| Address::new(&decl.ends[end], level).map_err(|it| name_ends(it, decl));
-        let addresses = [address(0)?, address(1)?];
         let varies = |formula: &Formula| formula.uses(|name| decl.loops.binds(name));
+        let address = |end| match &decl.ends[end] {
+            end if varies(end) => Ok(Address::varying(end, level)),
+            end => Address::fixed(end, level, scope).map_err(|it| name_ends(it, decl)),
+        };
+        let addresses = [address(0)?, address(1)?];
         let delay = decl.delay.as_ref().map(|delay| (delay, varies(delay)));
         let params = decl.params.as_ref().map(|params| (params, varies(params)));
         let mut turn = Turn::default();
@@ -60,15 +62,11 @@ impl<'d> Expander<'_, 'd, '_, '_> {
         for &(from, to) in directions {
             let ends = turn.ends[from].len() + turn.ends[to].len();
             self.budget.spend(Resource::ChannelEnds, ends as u128)?;
-            let sides =
-                [(from, Side::Output, &mut turn.senders), (to, Side::Input, &mut turn.receivers)];
-            for (end, side, found) in sides {
-                found.clear();
-                for &terminal in &turn.ends[end] {
-                    let wrong =
-                        || wrong_way(self.draft, terminal, decl).at(decl.ends[end].node.span);
-                    found.push(terminal.end(side).ok_or_else(wrong)?);
-                }
+            for (end, side, found) in
+                [(from, Side::Output, &mut turn.senders), (to, Side::Input, &mut turn.receivers)]
+            {
+                endpoints(self.draft, &turn.ends[end], side, decl.ways, found)
+                    .map_err(|fault| name_ends(fault, decl).at(decl.ends[end].node.span))?;
             }
             if turn.senders.is_empty() || turn.receivers.is_empty() {
                 return Ok(());
@@ -115,18 +113,26 @@ fn name_ends(fault: Fault, decl: &Connection<'_>) -> Fault {
     }
 }
 
-/// The fault of a port that lacks the side which its place in a channel or a link needs.
-fn wrong_way(draft: &Draft, terminal: Terminal, decl: &Connection<'_>) -> Fault {
-    let (side, is) = match terminal.input {
-        Some(_) => (Side::Input, "an input"),
-        None => (Side::Output, "an output"),
+/// Replaces `found` with one side of each terminal.
+fn endpoints(
+    draft: &Draft,
+    terminals: &[Terminal],
+    side: Side,
+    ways: Ways,
+    found: &mut Vec<Endpoint>,
+) -> Result<()> {
+    found.clear();
+    found.extend(terminals.iter().map_while(|terminal| terminal.end(side)));
+    let other = side.opposite();
+    let Some(wrong) = terminals.get(found.len()).and_then(|terminal| terminal.end(other)) else {
+        return Ok(());
     };
-    let label = terminal.end(side).map(|end| draft.label(end, side)).unwrap_or_default();
-    let help = match decl.ways {
+    let is = if other == Side::Input { "an input" } else { "an output" };
+    let help = match ways {
         Ways::One => "a channel runs `from` an output `to` an input",
         Ways::Two => "a link joins two-way ports; join one-way ports with [[channels]]",
     };
-    name_ends(Fault::new(format!("{label} is {is} only")).help(help), decl)
+    Err(Fault::new(format!("{} is {is} only", draft.label(wrong, other))).help(help))
 }
 
 fn check_messages(draft: &Draft, turn: &Turn) -> Result<()> {
@@ -153,12 +159,15 @@ fn check_messages(draft: &Draft, turn: &Turn) -> Result<()> {
 
 /// A port at both ends of a link would number its channels in and out differently.
 fn check_distinct(draft: &Draft, turn: &Turn) -> Result<()> {
-    let [a, b] = turn.ends.each_ref().map(|it| it.iter().filter_map(|it| it.end(Side::Input)));
-    let shared = if turn.ends[0].len() == 1 {
-        b.into_iter().find(|&end| turn.ends[0][0].end(Side::Input) == Some(end))
-    } else {
-        let first: FxHashSet<_> = a.collect();
-        b.into_iter().find(|end| first.contains(end))
+    let [first, second] = &turn.ends;
+    let inputs = |terminal: &Terminal| terminal.end(Side::Input);
+    let mut second = second.iter().filter_map(inputs);
+    let shared = match &first[..] {
+        [only] => second.find(|&end| inputs(only) == Some(end)),
+        many => {
+            let many: FxHashSet<_> = many.iter().filter_map(inputs).collect();
+            second.find(|end| many.contains(end))
+        }
     };
     let Some(end) = shared else { return Ok(()) };
     Err(Fault::new(format!("the link joins {} to itself", draft.label(end, Side::Input)))
@@ -181,10 +190,7 @@ fn check_params_taken(draft: &Draft, decl: &Connection<'_>, turn: &Turn) -> Resu
         return Ok(());
     };
     let (label, model) = (draft.label(from, Side::Output), draft.model(from.process).full_name());
-    let help = format!(
-        "`parsimony describe {model}` shows what `{}` takes",
-        draft.names.name(from.process.0)
-    );
+    let help = format!("`parsimony describe {model}` shows what it takes");
     let fault = Fault::new(format!("the channels out of {label} take no `params`")).help(help);
-    Err(name_ends(fault, decl).at(decl.param_span(&[""; 0])))
+    Err(name_ends(fault, decl).at(decl.param_span(&[])))
 }

@@ -173,7 +173,7 @@ impl<'d> Expander<'_, 'd, '_, '_> {
         self.close(group);
         for (_, port) in &body.ports {
             let before = all.terminals.len();
-            let address = Address::new(port, Level { body, members: &members })?;
+            let address = Address::fixed(port, Level { body, members: &members }, scope)?;
             address.resolve(scope, self.draft, &mut all.terminals)?;
             let ends = (all.terminals.len() - before).max(1);
             self.budget.spend(Resource::ChannelEnds, ends as u128).at(port.node.span)?;

@@ -1,6 +1,11 @@
 //! From TOML text to a checked graph of processes and channels, and its partitioning.
+//!
+//! `load` has the steps: `include` reads the files into one `tree`; `overrides` changes it;
+//! `schema` reads it as declarations; `expand` and `connect` unfold those into a `draft`; and
+//! `configure` has the models check their parameters.
 
 mod address;
+mod arity;
 mod catalog;
 mod configure;
 mod connect;

@@ -109,7 +109,10 @@ impl Number {
 
     fn exactly(self, operator: Operator, other: Self) -> Option<Self> {
         let (Self::Exact(a, b), Self::Exact(c, d)) = (self, other) else { return None };
-        let (left, right, below) = (a.checked_mul(d)?, c.checked_mul(b)?, b.checked_mul(d)?);
+        let (left, right, below) = match (b, d) {
+            (1, 1) => (a, c, 1),
+            _ => (a.checked_mul(d)?, c.checked_mul(b)?, b.checked_mul(d)?),
+        };
         let quotient = || {
             let towards_zero = left.checked_div(right)?;
             let rounded_up = (left < 0) != (right < 0) && left % right != 0;

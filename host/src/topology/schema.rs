@@ -169,8 +169,8 @@ impl<'d> ProcessDecl<'d> {
     }
 
     /// Where the parameter at `path` is written, or the nearest thing to it.
-    pub fn param_span(&self, path: &[impl AsRef<str>]) -> Span {
-        self.params.as_ref().map_or(self.span, |params| params.node.descend(path).entry())
+    pub fn param_span(&self, path: &[&str]) -> Span {
+        span_in(self.params.as_ref(), path).unwrap_or(self.span)
     }
 }
 
@@ -207,7 +207,11 @@ impl<'d> Connection<'d> {
     }
 
     /// As [`ProcessDecl::param_span`].
-    pub fn param_span(&self, path: &[impl AsRef<str>]) -> Span {
-        self.params.as_ref().map_or(self.span, |params| params.node.descend(path).entry())
+    pub fn param_span(&self, path: &[&str]) -> Span {
+        span_in(self.params.as_ref(), path).unwrap_or(self.span)
     }
+}
+
+fn span_in(params: Option<&Formula<'_>>, path: &[&str]) -> Option<Span> {
+    Some(params?.node.descend(path).entry())
 }

@@ -51,11 +51,11 @@ impl Node {
     }
 
     /// The deepest node on the way that these keys and indices lead.
-    pub fn descend(&self, path: &[impl AsRef<str>]) -> &Self {
+    pub fn descend(&self, path: &[&str]) -> &Self {
         let Some((step, rest)) = path.split_first() else { return self };
         let child = match &self.kind {
-            Kind::Table(table) => table.get(step.as_ref()),
-            Kind::List(list) => step.as_ref().parse().ok().and_then(|at: usize| list.get(at)),
+            Kind::Table(table) => table.get(*step),
+            Kind::List(list) => step.parse().ok().and_then(|at: usize| list.get(at)),
             _ => None,
         };
         child.map_or(self, |child| child.descend(rest))

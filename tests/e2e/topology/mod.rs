@@ -116,7 +116,7 @@ fn loops_and_indices_wire_and_set_each_member() {
         processes.unused = { model = "queueing.Sink", count = 0 }
         channels = [
             { from = "source.out", to = "${entry}.in" },
-            { for = "i in 0..${last}", from = "stage[i].out", to = "stage[i+1].in", delay = "${10 * (i+1)}s" },
+            { for = "i in 0..${last}", from = "stage[${i}].out", to = "stage[i+1].in", delay = "${10 * (i+1)}s" },
             { from = "stage[-1 % n].out", to = "sink.in" },
             { from = "source.out", to = "unused[*].in" },
         ]
