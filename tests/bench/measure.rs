@@ -39,6 +39,10 @@ pub fn run(entry: &Entry, timeout: Duration) -> Result<Sample> {
     let mut command = Command::new(&entry.command[0]);
     command.args(&entry.command[1..]).env("SC_COPYRIGHT_MESSAGE", "DISABLE");
     command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
+    if matches!(entry.report, Report::Ross) {
+        // It leaves files of statistics where it runs.
+        command.current_dir(env!("CARGO_TARGET_TMPDIR"));
+    }
     let child = Pid::from_child(&command.spawn()?);
     let ((status, mebibytes), late) = thread::scope(|scope| {
         let (running, ended) = mpsc::channel::<()>();

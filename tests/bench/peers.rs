@@ -1,6 +1,6 @@
 //! The yardstick and other simulators. A peer whose path is not given is left out.
 
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 
 use crate::Options;
 use crate::entry::{self, Entry, Report};
@@ -46,6 +46,7 @@ pub fn phold(phold: &Phold, options: &Options) -> Vec<Entry> {
 
 fn ross(program: &Path, phold: &Phold, options: &Options) -> [Entry; 2] {
     let &Phold { n, events, lookahead, end } = phold;
+    let program = &path::absolute(program).unwrap_or(program.into());
     // `--mean` includes the lookahead, and `--nlp` is for each rank.
     let model = format!(
         "--start-events={events} --remote=0.25 --lookahead={lookahead} --mean={} --end={end}",

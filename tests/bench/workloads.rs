@@ -1,5 +1,7 @@
 //! What is measured, and the goals.
 
+use std::{env, fs};
+
 use crate::entry::{Entry, Goal, Report, SEQUENTIAL, Unit, YARDSTICK};
 use crate::{Options, Result, measure, peers};
 
@@ -35,14 +37,13 @@ pub const WORKLOADS: [Workload; 14] = [
     workload("central-server", "a closed network with no delays",
         |options| Ok(Run::new("configs/central-server.toml", DAY, options).on_threads())),
     workload("campus", "a packet network",
-        |options| Ok(Run::new("configs/campus.toml", CAMPUS_END, options).on_threads())),
+        |options| Ok(Run::new("configs/campus.toml", 10.0, options).on_threads())),
     workload("crowded", "small on eight threads against two", crowded),
     workload("set-up", "PHOLD, a million processes with one event each", setup),
     workload("growth", "small for ten times as long, and with ten times the processes", growth),
 ];
 
 const DAY: f64 = 86_400.0;
-const CAMPUS_END: f64 = 60.0;
 const PROTOCOLS: [&str; 4] = ["cmb", "win", "tw", "mtw"];
 /// In place of a goal in yardsticks.
 const FINISHES: f64 = 0.0;
@@ -183,11 +184,20 @@ fn mm1(options: &Options) -> Result<Vec<Entry>> {
     let run = Run { unit: Unit::Jobs, ..Run::new("configs/mm1.toml", end, options) };
     let run = run.args("--set simulation.warmup=0s");
     let handlers = run.on(SEQUENTIAL).goals([Goal::Speed(1.0, peers::SYSTEMC.into())]);
-    let processes = run.on(SEQUENTIAL).args(PROCESS_STYLE).variant("process style");
+    let cyclic = run.on(SEQUENTIAL).args("--set processes.server.model=fixtures.CyclicServer");
+    let mut processes = cyclic.args("--plugins").variant("process style");
+    processes.command.push(fixtures_folder()?.into());
     Ok([vec![handlers, processes], peers::mm1(shortened(end, options), options)].concat())
 }
 
-const PROCESS_STYLE: &str = "--set processes.server.model=queueing.Server";
+/// Cargo builds the fixtures beside the benchmark, among libraries that would hide stock plugins.
+fn fixtures_folder() -> Result<&'static str> {
+    const FOLDER: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/bench-plugins");
+    fs::create_dir_all(FOLDER)?;
+    let built = env::current_exe()?.with_file_name("libfixtures.so");
+    fs::copy(built, format!("{FOLDER}/libfixtures.so"))?;
+    Ok(FOLDER)
+}
 
 fn crowded(options: &Options) -> Result<Vec<Entry>> {
     let run = SMALL.run(options);

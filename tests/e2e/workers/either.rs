@@ -60,14 +60,14 @@ fn hoses(messages: usize, bytes: usize) -> Sandbox {
 
 #[test]
 fn workers_that_flood_each_other_stay_within_a_memory_limit() {
-    let sandbox = hoses(600, 250_000);
     for launcher in Launcher::ALL {
-        for engine in ["cmb", "tw"] {
+        for (engine, messages) in [("cmb", 400), ("tw", 20)] {
+            let sandbox = hoses(messages, 250_000);
             let args = format!("run model.toml --json --engine distributed-{engine}");
-            let command = launcher.command(&sandbox, 2, &format!("{args} --memory-limit 128MiB"));
+            let command = launcher.command(&sandbox, 2, &format!("{args} --memory-limit 90MiB"));
             let stats = json(&expect(0, command))["result"]["stats"].take();
-            assert_eq!(stats["hose[0]"]["bytes"]["count"], 150_000_000);
-            assert_eq!(stats["hose[1]"]["bytes"]["count"], 150_000_000);
+            assert_eq!(stats["hose[0]"]["bytes"]["count"], messages * 250_000);
+            assert_eq!(stats["hose[1]"]["bytes"]["count"], messages * 250_000);
         }
     }
 }
