@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use parsimony_abi::call::{END, Emit, FIRST_TIMER, INLINE, SPILLED, START};
+use parsimony_abi::call::{END, FIRST_TIMER, INLINE, START};
 use serde::de::Visitor;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -147,15 +147,6 @@ impl Payload {
         let mut bytes = [0; INLINE];
         bytes[..data.len()].copy_from_slice(data);
         Self::Inline { len: data.len() as u8, bytes }
-    }
-
-    /// The payload of an emit, where `spilled` is its call's bytes.
-    #[inline]
-    pub fn of(emit: &Emit, spilled: &[u8]) -> Self {
-        match emit.len {
-            SPILLED => Self::new(&spilled[emit.spill.range()]),
-            len => Self::Inline { len, bytes: emit.inline },
-        }
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! Running one event: the call into the model, and turning what it asked for into effects.
 
-use parsimony_abi::call::{Emit, FIRST_TIMER, Note};
+use parsimony_abi::call::{Emit, FIRST_TIMER, Note, SPILLED};
 
 use super::queue::Ticket;
 use super::{
@@ -46,18 +46,19 @@ impl Partition<'_> {
     /// Calls the handler of an event in the store. Nothing but the model's state changes.
     #[inline(always)]
     pub fn invoke(&mut self, ticket: Ticket) {
-        let process = &mut self.processes[ticket.target.index()];
-        self.caller.call(&mut process.instance, self.store[ticket.slot].invocation(process.serial));
+        let process = &mut self.processes[ticket.target().index()];
+        self.caller
+            .call(&mut process.instance, self.store[ticket.slot()].invocation(process.serial));
     }
 
     /// Records the event itself, if that is asked for.
     #[inline(always)]
     pub fn witness(&mut self, ticket: Ticket, journal: &mut impl Journal) {
         if self.capture.detail.is_some() {
-            let event = &self.store[ticket.slot];
+            let event = &self.store[ticket.slot()];
             let Event { entry, channel, .. } = *event;
             let what = What::Event { entry, channel, payload: event.payload.clone() };
-            self.detail(Occasion::of(ticket.target, event), what, journal);
+            self.detail(Occasion::of(ticket.target(), event), what, journal);
         }
     }
 
@@ -126,7 +127,7 @@ impl Partition<'_> {
         }
         let serial = process.serial;
         process.serial += 1;
-        let event = Event {
+        let event = || Event {
             time: due.time,
             depth: due.depth,
             priority: emit.priority,
@@ -135,16 +136,20 @@ impl Partition<'_> {
             target: route.to.process,
             entry: Entry(route.to.port),
             channel: route.channel,
-            payload: Payload::of(emit, effects.bytes),
+            payload: Payload::Inline { len: emit.len, bytes: emit.inline },
         };
-        if address.partition == self.id {
+        let (placed, effect) = if address.partition == self.id {
             let slot = self.store.insert(event);
-            self.queue.push(Ticket { time: due.time, slot, target: address.local }, &self.store);
-            self.enter(occasion, Effect::Local(slot), journal);
+            self.queue.push(Ticket::new(due.time, slot, address.local), &self.store);
+            (&mut self.store[slot], Effect::Local(slot))
         } else {
-            self.outbox.push(address.partition, event);
-            self.enter(occasion, Effect::Remote { to: address.partition, serial }, journal);
+            let to = address.partition;
+            (self.outbox.push(to, due, event), Effect::Remote { to, serial })
+        };
+        if emit.len == SPILLED {
+            placed.payload = Payload::new(&effects.bytes[emit.spill.range()]);
         }
+        self.enter(occasion, effect, journal);
         if self.capture.detail.is_some() && from.port < FIRST_TIMER {
             let (to, port) = (route.to.process, from.port);
             self.detail(occasion, What::Sent { to, port, arrival: due.time, serial }, journal);
@@ -238,17 +243,21 @@ impl Partition<'_> {
     /// Makes an effect final. A process's effects are committed in the order that they were made.
     #[inline(always)]
     pub fn commit(&mut self, occasion: Occasion, effect: Effect) {
-        let Occasion { process: local, key, entry } = occasion;
+        let Occasion { process: local, key, .. } = occasion;
         match effect {
             Effect::Local(_) | Effect::Remote { .. } => {}
             Effect::Cancel { serial } => self.cancelled.commit(local, serial),
             Effect::Stat { stat, value } => {
                 self.ledger.apply(&self.processes[local.index()], key.time, stat, value);
             }
-            Effect::Rare(rare) => {
-                self.ledger.enter(&self.processes[local.index()], key, entry, *rare)
-            }
+            Effect::Rare(rare) => self.commit_rare(occasion, rare),
         }
+    }
+
+    #[inline(never)]
+    #[allow(clippy::boxed_local, reason = "unboxing here keeps it out of the hot loops")]
+    fn commit_rare(&mut self, Occasion { process, key, entry }: Occasion, effect: Box<Rare>) {
+        self.ledger.enter(&self.processes[process.index()], key, entry, *effect);
     }
 }
 

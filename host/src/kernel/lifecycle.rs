@@ -75,8 +75,10 @@ impl<'g> Partition<'g> {
 
     fn add(&mut self, instance: Instance<'g>, saved: ProcessSnapshot) {
         let ProcessSnapshot { process: id, serial, digest, warm, stats, .. } = saved;
+        let config = self.graph.processes[id.index()].config;
         let stat_count = instance.config().model.info.stats.len() as u16;
-        let mut process = Process { instance, serial, id, digest, first_stat: 0, stat_count, warm };
+        let mut process =
+            Process { instance, serial, id, config, digest, first_stat: 0, stat_count, warm };
         self.ledger.open(&mut process, stats);
         self.processes.push(process);
     }

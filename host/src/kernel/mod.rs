@@ -1,5 +1,6 @@
 //! Events and their order, the pending-event queue, running one event, statistics and the digest.
 
+mod allocator;
 mod cancelled;
 mod digest;
 mod effect;
@@ -18,6 +19,7 @@ mod snapshot;
 pub mod stats;
 mod store;
 
+pub use allocator::HugePages;
 pub use digest::{Digest, ProcessDigest};
 pub use effect::{Effect, Journal, Rare};
 pub use event::{Entry, EntryKind, Event, Instant, Key, Payload};

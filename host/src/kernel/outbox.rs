@@ -26,8 +26,14 @@ impl Outbox {
         Self { places: vec![0; partitions], parcels: Vec::new(), waiting: 0, left: 0, capacity: 1 }
     }
 
-    #[inline]
-    pub fn push(&mut self, to: PartitionId, event: Event) {
+    /// Adds an event that is due at an instant; see [`Store::insert`](super::Store::insert).
+    #[inline(always)]
+    pub fn push(
+        &mut self,
+        to: PartitionId,
+        due: Instant,
+        event: impl FnOnce() -> Event,
+    ) -> &mut Event {
         let place = &mut self.places[to.index()];
         if self.parcels.get(*place as usize).is_none_or(|parcel| parcel.to != to) {
             *place = self.parcels.len() as u32;
@@ -35,9 +41,11 @@ impl Outbox {
             self.parcels.push(Parcel { to, events, earliest: Instant::NEVER });
         }
         let parcel = &mut self.parcels[*place as usize];
-        parcel.earliest = parcel.earliest.min(event.instant());
-        parcel.events.push(event);
+        parcel.earliest = parcel.earliest.min(due);
         self.waiting += 1;
+        let place = parcel.events.len();
+        parcel.events.extend(std::iter::once_with(event));
+        &mut parcel.events[place]
     }
 
     /// The events in all parcels.

@@ -23,6 +23,8 @@ pub struct Process<'g> {
     /// The serial of its next event.
     pub serial: u64,
     pub id: ProcessId,
+    /// An index into [`Graph::configs`].
+    pub config: u32,
     pub(super) digest: ProcessDigest,
     pub(super) first_stat: usize,
     pub(super) stat_count: u16,
@@ -92,8 +94,8 @@ impl<'g> Partition<'g> {
     #[inline]
     pub fn accept(&mut self, event: Event) -> Slot {
         let (time, target) = (event.time, self.layout.address(event.target).local);
-        let slot = self.store.insert(event);
-        self.queue.push(Ticket { time, slot, target }, &self.store);
+        let slot = self.store.insert(|| event);
+        self.queue.push(Ticket::new(time, slot, target), &self.store);
         slot
     }
 
@@ -113,17 +115,17 @@ impl<'g> Partition<'g> {
     #[inline(always)]
     pub fn pop_before(&mut self, bound: Instant) -> Option<Ticket> {
         let ticket = self.peek()?;
-        if ticket.time >= bound.time && self.store[ticket.slot].instant() >= bound {
+        if ticket.time >= bound.time && self.store[ticket.slot()].instant() >= bound {
             return None;
         }
         self.queue.pop();
         // Two stages, since the process says where its state and its statistics are.
         if let Some(later) = self.queue.upcoming(7) {
-            self.store.prefetch(later.slot);
-            prefetch(self.processes.as_ptr().wrapping_add(later.target.index()));
+            self.store.prefetch(later.slot());
+            prefetch(self.processes.as_ptr().wrapping_add(later.target().index()));
         }
         if let Some(soon) = self.queue.upcoming(3) {
-            let process = &self.processes[soon.target.index()];
+            let process = &self.processes[soon.target().index()];
             prefetch(process.instance.address());
             self.ledger.prefetch(process);
         }
@@ -135,7 +137,7 @@ impl<'g> Partition<'g> {
     pub fn next_instant(&mut self) -> Instant {
         match &self.ledger.failure {
             Some(failure) => failure.key.instant().after(Ticks(0)),
-            None => self.peek().map_or(Instant::NEVER, |next| self.store[next.slot].instant()),
+            None => self.peek().map_or(Instant::NEVER, |next| self.store[next.slot()].instant()),
         }
     }
 
@@ -156,18 +158,18 @@ impl<'g> Partition<'g> {
     /// Commits an event with the effects of the last call.
     #[inline(always)]
     pub fn commit_invoked(&mut self, ticket: Ticket) {
-        let event = &self.store[ticket.slot];
-        self.ledger.count(&mut self.processes[ticket.target.index()], event);
-        let occasion = Occasion::of(ticket.target, event);
+        let event = &self.store[ticket.slot()];
+        self.ledger.count(&mut self.processes[ticket.target().index()], event);
+        let occasion = Occasion::of(ticket.target(), event);
         self.witness(ticket, &mut AtOnce);
-        self.store.remove(ticket.slot);
+        self.store.remove(ticket.slot());
         self.dispatch(occasion, &mut AtOnce);
     }
 
     #[inline(always)]
     pub fn is_cancelled(&self, ticket: Ticket) -> bool {
-        let event = &self.store[ticket.slot];
-        self.cancelled.get(ticket.target, event.serial).is_some() && event.entry.is_timer()
+        let event = &self.store[ticket.slot()];
+        self.cancelled.get(ticket.target(), event.serial).is_some() && event.entry.is_timer()
     }
 
     /// Takes back a cancellation, or forgets one whose timer is gone.
@@ -183,17 +185,17 @@ impl<'g> Partition<'g> {
 
     /// Removes an event from the store if it can never run.
     fn discard_if_void(&mut self, ticket: Ticket) -> bool {
-        let Event { entry, serial, .. } = self.store[ticket.slot];
+        let Event { entry, serial, .. } = self.store[ticket.slot()];
         if entry == Entry::RETRACTED {
             self.retracted -= 1;
         } else if entry.is_timer()
-            && self.cancelled.get(ticket.target, serial).is_some_and(|it| it.committed)
+            && self.cancelled.get(ticket.target(), serial).is_some_and(|it| it.committed)
         {
-            self.cancelled.remove(ticket.target, serial);
+            self.cancelled.remove(ticket.target(), serial);
         } else {
             return false;
         }
-        self.store.remove(ticket.slot);
+        self.store.remove(ticket.slot());
         true
     }
 

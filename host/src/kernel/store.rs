@@ -1,50 +1,47 @@
-//! Where a partition's events lie. They never move; queues and histories refer to them by slot.
+//! Where a partition's events lie. Queues and histories refer to them by slot.
 
 use std::ops::{Index, IndexMut};
 
 use super::{Event, prefetch};
 
-/// Growing by pages never copies, so memory has no peak above what the events need.
-const PAGE: usize = 512;
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Slot(u32);
+pub struct Slot(pub(super) u32);
 
 #[repr(align(64))]
-struct Page([Option<Event>; PAGE]);
+struct Line(Option<Event>);
 
 #[derive(Default)]
 pub struct Store {
-    pages: Vec<Box<Page>>,
+    lines: Vec<Line>,
     /// The slot freed last is reused first, while it is still in the cache.
     free: Vec<Slot>,
 }
 
 impl Store {
+    /// Takes a function, so that the event is written straight into its slot. Copying it from the
+    /// stack, right after its fields were written there, stalls the processor.
     #[inline(always)]
-    pub fn insert(&mut self, event: Event) -> Slot {
+    pub fn insert(&mut self, event: impl FnOnce() -> Event) -> Slot {
         let slot = self.free.pop().unwrap_or_else(|| self.grow());
         // A free slot holds `None`, so there is nothing to drop.
-        std::mem::forget(self.cell(slot).replace(event));
+        std::mem::forget(self.lines[slot.0 as usize].0.replace(event()));
         slot
     }
 
-    #[cold]
     fn grow(&mut self) -> Slot {
-        let first = u32::try_from(self.pages.len() * PAGE).expect("under 2^32 events a partition");
-        self.pages.push(Box::new(Page([const { None }; PAGE])));
-        self.free.extend((1..PAGE as u32).rev().map(|offset| Slot(first + offset)));
-        Slot(first)
+        let slot = u32::try_from(self.lines.len()).expect("under 2^32 events in a partition");
+        self.lines.push(Line(None));
+        Slot(slot)
     }
 
     #[inline(always)]
     pub fn remove(&mut self, slot: Slot) {
-        *self.cell(slot) = None;
+        self.lines[slot.0 as usize].0 = None;
         self.free.push(slot);
     }
 
     pub fn len(&self) -> usize {
-        self.pages.len() * PAGE - self.free.len()
+        self.lines.len() - self.free.len()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -52,17 +49,12 @@ impl Store {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Event> {
-        self.pages.iter().flat_map(|page| &page.0).flatten()
+        self.lines.iter().filter_map(|line| line.0.as_ref())
     }
 
     #[inline(always)]
     pub fn prefetch(&self, slot: Slot) {
-        prefetch(&self.pages[slot.0 as usize / PAGE].0[slot.0 as usize % PAGE]);
-    }
-
-    #[inline(always)]
-    fn cell(&mut self, slot: Slot) -> &mut Option<Event> {
-        &mut self.pages[slot.0 as usize / PAGE].0[slot.0 as usize % PAGE]
+        prefetch(self.lines.as_ptr().wrapping_add(slot.0 as usize));
     }
 }
 
@@ -71,14 +63,13 @@ impl Index<Slot> for Store {
 
     #[inline(always)]
     fn index(&self, slot: Slot) -> &Event {
-        let cell = &self.pages[slot.0 as usize / PAGE].0[slot.0 as usize % PAGE];
-        cell.as_ref().expect("a slot in use")
+        self.lines[slot.0 as usize].0.as_ref().expect("a slot in use")
     }
 }
 
 impl IndexMut<Slot> for Store {
     #[inline(always)]
     fn index_mut(&mut self, slot: Slot) -> &mut Event {
-        self.cell(slot).as_mut().expect("a slot in use")
+        self.lines[slot.0 as usize].0.as_mut().expect("a slot in use")
     }
 }

@@ -37,9 +37,9 @@ impl<'g> Rules<'g> for Verify {
             && own.ledger.failure.is_none()
             && let Some(ticket) = own.pop_before(turn.limit)
         {
-            let event: Event = own.store[ticket.slot].clone();
-            let invocation = event.invocation(own.processes[ticket.target.index()].serial);
-            match thrice(own, ticket.target, invocation) {
+            let event: Event = own.store[ticket.slot()].clone();
+            let invocation = event.invocation(own.processes[ticket.target().index()].serial);
+            match thrice(own, ticket.target(), invocation) {
                 Ok(()) => own.commit_invoked(ticket),
                 Err(cause) => {
                     let Event { target: process, entry, .. } = event;

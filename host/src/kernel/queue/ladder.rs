@@ -83,7 +83,7 @@ impl Ladder {
     fn push_near(&mut self, ticket: Ticket, store: &Store) {
         let mut place = self.sorted.len();
         if place > REACH && precedes(self.sorted[place - 1 - REACH], ticket, store) {
-            return self.late.push(Reverse((store[ticket.slot].key(), ticket)));
+            return self.late.push(Reverse((store[ticket.slot()].key(), ticket)));
         }
         self.sorted.push(ticket);
         while place > 0 && precedes(self.sorted[place - 1], ticket, store) {

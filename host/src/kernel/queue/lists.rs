@@ -15,11 +15,11 @@ pub struct Lists {
 
 impl Lists {
     pub fn push(&mut self, ticket: Ticket, store: &Store) {
-        let process = ticket.target.index();
+        let process = ticket.target().index();
         if self.lists.len() <= process {
             self.lists.resize_with(process + 1, BinaryHeap::new);
         }
-        let new = (store[ticket.slot].key(), ticket);
+        let new = (store[ticket.slot()].key(), ticket);
         let list = &mut self.lists[process];
         let head = list.peek().map(|head| head.0);
         if head.is_none_or(|head| new < head && self.heads.remove(&head)) {
@@ -34,7 +34,7 @@ impl Lists {
 
     pub fn pop(&mut self) {
         if let Some((_, ticket)) = self.heads.pop_first() {
-            let list = &mut self.lists[ticket.target.index()];
+            let list = &mut self.lists[ticket.target().index()];
             list.pop();
             self.heads.extend(list.peek().map(|head| head.0));
         }

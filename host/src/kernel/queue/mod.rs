@@ -17,8 +17,25 @@ use crate::topology::Time;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Ticket {
     pub time: Time,
-    pub slot: Slot,
-    pub target: Local,
+    /// The slot and the target in one word: a pair of words stays in registers.
+    place: u64,
+}
+
+impl Ticket {
+    #[inline(always)]
+    pub fn new(time: Time, slot: Slot, target: Local) -> Self {
+        Self { time, place: u64::from(target.0) << 32 | u64::from(slot.0) }
+    }
+
+    #[inline(always)]
+    pub fn slot(self) -> Slot {
+        Slot(self.place as u32)
+    }
+
+    #[inline(always)]
+    pub fn target(self) -> Local {
+        Local((self.place >> 32) as u32)
+    }
 }
 
 pub enum Queue {

@@ -1,6 +1,7 @@
 //! Sorts a bucket. A comparison sort mispredicts a branch or two for each ticket, so tickets are
 //! first dealt into cells by time, which leaves little to compare.
 
+use std::array;
 use std::cmp::Reverse;
 
 use super::Ticket;
@@ -13,7 +14,7 @@ const SHORT: usize = 16;
 /// Whether one event's key is less than another's.
 #[inline(always)]
 pub fn precedes(a: Ticket, b: Ticket, store: &Store) -> bool {
-    a.time < b.time || (a.time == b.time && store[a.slot].key() < store[b.slot].key())
+    a.time < b.time || (a.time == b.time && store[a.slot()].key() < store[b.slot()].key())
 }
 
 /// The least and the greatest time.
@@ -26,7 +27,7 @@ pub fn span(tickets: &[Ticket]) -> (Time, Time) {
 #[derive(Default)]
 pub struct Sorter {
     cells: Vec<u32>,
-    tied: Vec<(Key, Ticket)>,
+    tied: Vec<[u64; 4]>,
 }
 
 impl Sorter {
@@ -70,12 +71,36 @@ impl Sorter {
         fullest as usize
     }
 
+    /// Sorts tickets of one time. The rest of their keys usually differs in so few bits that it can
+    /// stand in for the time, which sorts several times faster than whole keys.
     fn break_ties(&mut self, run: &mut [Ticket], store: &Store) {
-        self.tied.extend(run.iter().map(|&ticket| (store[ticket.slot].key(), ticket)));
-        self.tied.sort_unstable_by_key(|&(key, _)| Reverse(key));
-        for (place, (_, ticket)) in run.iter_mut().zip(self.tied.drain(..)) {
-            *place = ticket;
+        let key = |ticket: &Ticket| store[ticket.slot()].key();
+        if run.len() <= SHORT {
+            return run.sort_unstable_by_key(|ticket| Reverse(key(ticket)));
         }
+        self.tied.clear();
+        self.tied.extend(run.iter().map(key).map(
+            |Key { depth, priority, sender, serial, .. }| {
+                [depth.into(), priority.abs_diff(i32::MIN).into(), sender.0.into(), serial]
+            },
+        ));
+        let (mut least, mut most) = ([u64::MAX; 4], [0; 4]);
+        for fields in &self.tied {
+            least = array::from_fn(|at| least[at].min(fields[at]));
+            most = array::from_fn(|at| most[at].max(fields[at]));
+        }
+        let bits: [u32; 4] =
+            array::from_fn(|at| u64::BITS - (most[at] - least[at]).leading_zeros());
+        if bits.iter().sum::<u32>() >= u64::BITS {
+            return run.sort_by_cached_key(|ticket| Reverse(key(ticket)));
+        }
+        let time = run[0].time;
+        for (ticket, fields) in run.iter_mut().zip(&self.tied) {
+            ticket.time =
+                Time((0..4).fold(0, |word, at| word << bits[at] | (fields[at] - least[at])));
+        }
+        run.sort_unstable_by_key(|ticket| Reverse(ticket.time));
+        run.iter_mut().for_each(|ticket| ticket.time = time);
     }
 }
 

@@ -34,6 +34,8 @@ struct Pair {
     store: Store,
     heap: BinaryHeap<Reverse<Key>>,
     serial: u64,
+    /// Widens the keys, until they do not fit in a word.
+    stretch: u32,
 }
 
 impl Pair {
@@ -41,8 +43,8 @@ impl Pair {
         self.serial += 1;
         let event = Event {
             time: Time(time),
-            depth: rng.u32(..3),
-            priority: rng.i32(-1..2),
+            depth: rng.u32(..3) << self.stretch,
+            priority: rng.i32(-1..2) << self.stretch,
             sender: ProcessId(rng.u32(..5)),
             serial: self.serial,
             target: ProcessId(0),
@@ -51,16 +53,16 @@ impl Pair {
             payload: Payload::new(&[]),
         };
         self.heap.push(Reverse(event.key()));
-        let (slot, target) = (self.store.insert(event), Local(rng.u32(..7)));
-        self.queue.push(Ticket { time: Time(time), slot, target }, &self.store);
+        let (slot, target) = (self.store.insert(|| event), Local(rng.u32(..7)));
+        self.queue.push(Ticket::new(Time(time), slot, target), &self.store);
     }
 
     fn pop(&mut self, case: &str) -> Option<u64> {
         let ticket = self.queue.peek(&self.store);
-        let key = ticket.map(|ticket| self.store[ticket.slot].key());
+        let key = ticket.map(|ticket| self.store[ticket.slot()].key());
         assert_eq!(key, self.heap.pop().map(|key| key.0), "{case}");
         self.queue.pop();
-        self.store.remove(ticket?.slot);
+        self.store.remove(ticket?.slot());
         Some(ticket?.time.0)
     }
 }
@@ -68,7 +70,9 @@ impl Pair {
 fn exercise(queue: Queue, (name, pattern): (&str, Pattern), population: usize, seed: u64) {
     let case = format!("{name}, {population} events, seed {seed}");
     let mut rng = Rng::with_seed(seed);
-    let mut pair = Pair { queue, store: Store::default(), heap: BinaryHeap::new(), serial: 0 };
+    let stretch = if seed % 4 == 3 { 30 } else { 0 };
+    let mut pair =
+        Pair { queue, store: Store::default(), heap: BinaryHeap::new(), serial: 0, stretch };
     let mut now = 0;
     for _ in 0..population {
         pair.push(pattern(&mut rng, now), &mut rng);

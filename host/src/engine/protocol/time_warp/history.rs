@@ -3,33 +3,44 @@
 //! One log for all processes is written and read in order, which suits the cache. Each process's
 //! steps are linked backwards through it.
 
-use std::collections::VecDeque;
 use std::num::NonZeroU64;
 use std::ops::Range;
 
-use crate::kernel::queue::Ticket;
+use super::ring::Ring;
 use crate::kernel::{Effect, Instant, Journal, Local, Slot};
 use crate::plugin::Instance;
 
 /// What a step and an effect cost in bytes, with the events that they stand for.
-const STEP_WEIGHT: u32 = 128;
-const EFFECT_WEIGHT: u32 = 64;
+const STEP_WEIGHT: u64 = 128;
+const EFFECT_WEIGHT: u64 = 64;
 /// So many dead steps may wait behind a live one, on top of one for each live step.
-const SLACK: usize = 1 << 15;
+const SLACK: u64 = 1 << 15;
 
-/// A step's number. It is never used again.
+/// A step's number plus one. It is never used again.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct StepId(NonZeroU64);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+impl StepId {
+    fn new(number: u64) -> Self {
+        Self(NonZeroU64::MIN.saturating_add(number))
+    }
+
+    fn number(self) -> u64 {
+        self.0.get() - 1
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Fate {
     Ran,
     /// The handler was not called: the timer was cancelled, or the process had failed.
     Skipped,
     /// Committed or undone.
+    #[default]
     Gone,
 }
 
+#[derive(Default)]
 pub struct Step<'g> {
     pub slot: Slot,
     pub process: Local,
@@ -42,32 +53,14 @@ pub struct Step<'g> {
     pub anchors: bool,
     pub fate: Fate,
     /// About how many bytes it keeps in use.
-    pub weight: u32,
-    effects: Range<u32>,
-}
-
-impl Step<'_> {
-    #[inline(always)]
-    pub fn new(ticket: Ticket, previous: Option<StepId>, serial: u64) -> Self {
-        Self {
-            slot: ticket.slot,
-            process: ticket.target,
-            instant: Instant::default(),
-            previous,
-            serial,
-            saved: None,
-            anchors: false,
-            fate: Fate::Skipped,
-            weight: STEP_WEIGHT,
-            effects: 0..0,
-        }
-    }
+    weight: u32,
+    effects: Range<u64>,
 }
 
 /// A step's effects, each of which can be taken once.
 pub struct Effects<'a> {
-    all: &'a mut VecDeque<Option<Effect>>,
-    places: Range<usize>,
+    all: &'a mut Ring<Option<Effect>>,
+    numbers: Range<u64>,
 }
 
 impl Iterator for Effects<'_> {
@@ -75,23 +68,20 @@ impl Iterator for Effects<'_> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Effect> {
-        self.all[self.places.next()?].take()
+        self.all[self.numbers.next()?].take()
     }
 }
 
 #[derive(Default)]
 pub struct History<'g> {
-    steps: VecDeque<Step<'g>>,
-    /// The steps that have left the front of the log.
-    dropped: u64,
-    effects: VecDeque<Option<Effect>>,
-    /// The same for effects, and where those of the next step start; both wrap.
-    dropped_effects: u32,
-    next_effect: u32,
+    steps: Ring<Step<'g>>,
+    effects: Ring<Option<Effect>>,
     /// Stretches of the log in which instants ascend, less what has gone from their fronts. A
     /// commit reads only those fronts.
     stretches: Vec<Range<u64>>,
     latest: Instant,
+    /// The open step has failed.
+    failed: bool,
     pub live: usize,
     pub weight: u64,
 }
@@ -99,103 +89,100 @@ pub struct History<'g> {
 impl Journal for History<'_> {
     #[inline(always)]
     fn keep(&mut self, effect: Effect) -> Option<Effect> {
-        self.effects.push_back(Some(effect));
+        self.failed |= matches!(&effect, Effect::Rare(rare) if rare.is_failure());
+        // A cell's last effect was taken, so there is nothing to drop.
+        std::mem::forget(self.effects.push().replace(effect));
         None
     }
 }
 
 impl<'g> History<'g> {
-    /// Adds a step, with the effects kept since the last.
+    /// Opens a step, whose public fields but `instant` are for the caller to fill in. The effects
+    /// kept until it is closed are its own.
     #[inline(always)]
-    pub fn push(&mut self, mut step: Step<'g>, instant: Instant) -> StepId {
-        let end = self.dropped_effects.wrapping_add(self.effects.len() as u32);
-        step.effects = std::mem::replace(&mut self.next_effect, end)..end;
-        let effects = end.wrapping_sub(step.effects.start);
-        step.weight = step.weight.saturating_add(effects.saturating_mul(EFFECT_WEIGHT));
-        step.instant = instant;
-        self.live += 1;
-        self.weight += u64::from(step.weight);
-        let number = self.dropped + self.steps.len() as u64;
+    pub fn open(&mut self, instant: Instant) -> (StepId, &mut Step<'g>) {
+        let number = self.steps.held().end;
         match self.stretches.last_mut() {
-            Some(last) if instant >= self.latest && last.end == number => last.end += 1,
+            Some(last) if instant >= self.latest => last.end += 1,
             _ => self.stretches.push(number..number + 1),
         }
         self.latest = instant;
-        self.steps.push_back(step);
-        StepId(NonZeroU64::MIN.saturating_add(number))
+        let step = self.steps.push();
+        (step.instant, step.effects.start) = (instant, self.effects.held().end);
+        (StepId::new(number), step)
     }
 
-    /// Whether the last effect kept since the last step is a failure.
+    /// Closes a step that keeps so many bytes besides its effects, and says whether it failed.
     #[inline(always)]
-    pub fn just_failed(&self) -> bool {
-        matches!(self.effects.back(), Some(Some(Effect::Rare(rare))) if rare.is_failure())
-            && self.dropped_effects.wrapping_add(self.effects.len() as u32) != self.next_effect
-    }
-
-    fn place(&self, id: StepId) -> Option<usize> {
-        Some((id.0.get() - 1).checked_sub(self.dropped)? as usize)
+    pub fn close(&mut self, id: StepId, bytes: u64) -> bool {
+        let step = &mut self.steps[id.number()];
+        step.effects.end = self.effects.held().end;
+        let weight = STEP_WEIGHT + (step.effects.end - step.effects.start) * EFFECT_WEIGHT + bytes;
+        step.weight = weight.min(u32::MAX.into()) as u32;
+        self.live += 1;
+        self.weight += u64::from(step.weight);
+        std::mem::take(&mut self.failed)
     }
 
     /// A step that is neither committed nor undone.
     pub fn get(&self, id: Option<StepId>) -> Option<&Step<'g>> {
-        self.steps.get(self.place(id?)?).filter(|step| step.fate != Fate::Gone)
+        let number = Some(id?.number()).filter(|number| self.steps.held().contains(number))?;
+        Some(&self.steps[number]).filter(|step| step.fate != Fate::Gone)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Step<'g>> {
-        self.steps.iter().filter(|step| step.fate != Fate::Gone)
+        self.steps.held().map(|number| &self.steps[number]).filter(|step| step.fate != Fate::Gone)
     }
 
-    /// Hands a live step and its effects to a function, after which it is gone.
-    pub fn remove(&mut self, id: StepId, last_rites: impl FnOnce(&mut Step<'g>, Effects<'_>)) {
-        self.retire(self.place(id).expect("a live step"), last_rites);
-    }
-
+    /// Hands over a live step, with what became of it and its effects. The caller takes its saved
+    /// state and all the effects.
     #[inline(always)]
-    fn retire(&mut self, place: usize, last_rites: impl FnOnce(&mut Step<'g>, Effects<'_>)) {
-        let step = &mut self.steps[place];
-        let offset = |effect: u32| effect.wrapping_sub(self.dropped_effects) as usize;
-        let places = offset(step.effects.start)..offset(step.effects.end);
-        last_rites(step, Effects { all: &mut self.effects, places });
-        step.fate = Fate::Gone;
+    pub fn remove(&mut self, id: StepId) -> (&mut Step<'g>, Fate, Effects<'_>) {
+        let step = &mut self.steps[id.number()];
         self.live -= 1;
         self.weight -= u64::from(step.weight);
+        let effects = Effects { all: &mut self.effects, numbers: step.effects.clone() };
+        let fate = std::mem::take(&mut step.fate);
+        (step, fate, effects)
     }
 
-    /// Removes all steps before an instant, each process's in order.
+    /// Hands over all steps before an instant as `remove` does, each process's in order.
     #[inline(always)]
     pub fn commit_before(
         &mut self,
         gvt: Instant,
-        mut commit: impl FnMut(&mut Step<'g>, Effects<'_>),
+        mut commit: impl FnMut(&mut Step<'g>, Fate, Effects<'_>),
     ) {
         let mut stretches = std::mem::take(&mut self.stretches);
-        stretches.retain_mut(|stretch| {
-            for number in stretch.clone() {
-                let place = (number - self.dropped) as usize;
-                if self.steps[place].fate == Fate::Gone {
-                    continue;
+        for stretch in &mut stretches {
+            while !stretch.is_empty() {
+                let step = &self.steps[stretch.start];
+                if step.fate != Fate::Gone {
+                    if step.instant >= gvt {
+                        break;
+                    }
+                    let (step, fate, effects) = self.remove(StepId::new(stretch.start));
+                    commit(step, fate, effects);
                 }
-                if self.steps[place].instant >= gvt {
-                    stretch.start = number;
-                    return true;
-                }
-                self.retire(place, &mut commit);
+                stretch.start += 1;
             }
-            false
-        });
-        let gone =
-            stretches.first().map_or(self.steps.len(), |it| (it.start - self.dropped) as usize);
+        }
+        // The next step may continue only a stretch that reaches the end of the log.
+        if stretches.last().is_some_and(Range::is_empty) {
+            self.latest = Instant::NEVER;
+        }
+        stretches.retain(|stretch| !stretch.is_empty());
+        let oldest = stretches.first().map(|stretch| stretch.start);
+        let oldest_effect = oldest.map(|oldest| self.steps[oldest].effects.start);
+        self.steps.start_at(oldest.unwrap_or(self.steps.held().end));
+        self.effects.start_at(oldest_effect.unwrap_or(self.effects.held().end));
         self.stretches = stretches;
-        self.steps.drain(..gone);
-        self.dropped += gone as u64;
-        let first_effect = self.steps.front().map_or(self.next_effect, |step| step.effects.start);
-        self.effects.drain(..first_effect.wrapping_sub(self.dropped_effects) as usize);
-        self.dropped_effects = first_effect;
     }
 
     /// The event of the oldest step, if that lies so far ahead that dead steps pile up behind it.
     pub fn blocker(&self) -> Option<(Local, Slot)> {
-        let oldest = self.steps.front().filter(|_| self.steps.len() > 2 * self.live + SLACK)?;
-        Some((oldest.process, oldest.slot))
+        let Range { start, end } = self.steps.held();
+        let oldest = &self.steps[start];
+        (end - start > 2 * self.live as u64 + SLACK).then_some((oldest.process, oldest.slot))
     }
 }

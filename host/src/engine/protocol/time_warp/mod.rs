@@ -5,14 +5,15 @@
 
 mod history;
 mod optimism;
+mod ring;
 mod rollback;
 mod states;
 
-use history::{Fate, History, Step};
+use history::{Fate, History};
 use optimism::Optimism;
 use rustc_hash::FxHashMap;
 pub use states::Saving;
-use states::States;
+use states::{Keeper, States};
 
 use super::{Rules, Stride, Turn};
 use crate::engine::Effort;
@@ -23,20 +24,19 @@ use crate::kernel::{Cause, Entry, Event, Instant, Occasion, Partition, Rare, Slo
 use crate::topology::{PartitionId, ProcessId, Time};
 
 /// What Time Warp knows of a process.
-#[derive(Clone, Copy, Default)]
-struct Track {
+#[derive(Default)]
+struct Track<'g> {
     /// No step of it is later than this.
     latest: Time,
     last: Option<history::StepId>,
-    /// Events that it may still run before its state is saved again.
-    unsaved: u16,
+    keeper: Keeper<'g>,
     /// It has failed, so its later events are passed over unless that is undone.
     failed: bool,
 }
 
 pub struct TimeWarp<'g> {
     /// By process.
-    tracks: Vec<Track>,
+    tracks: Vec<Track<'g>>,
     history: History<'g>,
     states: States<'g>,
     optimism: Optimism,
@@ -53,9 +53,9 @@ impl<'g> TimeWarp<'g> {
     pub fn new(plan: &'g Plan<'g>, id: PartitionId, saving: Saving) -> Self {
         let processes = plan.layout.members(id).len();
         Self {
-            tracks: vec![Track::default(); processes],
+            tracks: std::iter::repeat_with(Track::default).take(processes).collect(),
             history: History::default(),
-            states: States::new(plan.graph, processes, saving),
+            states: States::new(plan.graph, saving),
             optimism: Optimism::new(plan),
             arrivals: FxHashMap::default(),
             doomed: Vec::new(),
@@ -68,33 +68,34 @@ impl<'g> TimeWarp<'g> {
     /// Runs an event that no step of its process is after.
     #[inline(always)]
     fn speculate(&mut self, own: &mut Partition<'g>, ticket: Ticket) {
-        let track = &mut self.tracks[ticket.target.index()];
-        let process = &own.processes[ticket.target.index()];
-        let mut step = Step::new(ticket, track.last, process.serial);
-        if !track.failed && !own.is_cancelled(ticket) {
-            let occasion = Occasion::of(ticket.target, &own.store[ticket.slot]);
-            let spilled = own.spilled;
-            step.fate = Fate::Ran;
-            if self.states.save(own, &mut step, &mut track.unsaved).is_some() {
+        let track = &mut self.tracks[ticket.target().index()];
+        let (process, event) = (&own.processes[ticket.target().index()], &own.store[ticket.slot()]);
+        let occasion = Occasion::of(ticket.target(), event);
+        let runs = !track.failed && !own.is_cancelled(ticket);
+        let (id, step) = self.history.open(event.instant());
+        (step.slot, step.process, step.serial) = (ticket.slot(), ticket.target(), process.serial);
+        (step.previous, step.fate) = (track.last.replace(id), Fate::Skipped);
+        track.latest = ticket.time;
+        let mut bytes = 0;
+        if runs {
+            if let Some(saved) = self.states.save(process, &mut track.keeper, step) {
+                step.fate = Fate::Ran;
                 own.invoke(ticket);
+                bytes = saved + own.caller.effects().bytes.len() as u64;
                 own.witness(ticket, &mut self.history);
                 own.dispatch(occasion, &mut self.history);
             } else {
-                step.fate = Fate::Skipped;
                 own.rare(occasion, Rare::Failure(Cause::Uncopied), &mut self.history);
             }
-            step.weight = step.weight.saturating_add((own.spilled - spilled) as u32);
-            track.failed = self.history.just_failed();
         }
-        track.latest = ticket.time;
-        track.last = Some(self.history.push(step, own.store[ticket.slot].instant()));
+        track.failed |= self.history.close(id, bytes);
     }
 
     /// Commits all steps before the GVT.
     fn collect_fossils(&mut self, own: &mut Partition<'g>) {
-        let Self { history, states, arrivals, .. } = self;
+        let Self { history, states, arrivals, tracks, .. } = self;
         let records = own.ledger.records.len();
-        history.commit_before(self.gvt, |step, effects| {
+        history.commit_before(self.gvt, |step, fate, effects| {
             let event = &own.store[step.slot];
             let occasion = Occasion::of(step.process, event);
             let process = &mut own.processes[step.process.index()];
@@ -102,9 +103,9 @@ impl<'g> TimeWarp<'g> {
             {
                 arrivals.remove(&(event.sender, event.serial));
             }
-            if step.fate == Fate::Ran {
+            if fate == Fate::Ran {
                 own.ledger.count(process, event);
-                states.commit(step, event);
+                states.commit(process, &mut tracks[step.process.index()].keeper, step, event);
             } else if event.entry.is_timer() {
                 own.uncancel(step.process, occasion.key.serial);
             }
@@ -159,9 +160,9 @@ impl<'g> Rules<'g> for TimeWarp<'g> {
             && let Some(ticket) = own.pop_before(bound)
         {
             if let Some(later) = own.queue.upcoming(7) {
-                prefetch(self.tracks.as_ptr().wrapping_add(later.target.index()));
+                prefetch(self.tracks.as_ptr().wrapping_add(later.target().index()));
             }
-            if ticket.time <= self.tracks[ticket.target.index()].latest {
+            if ticket.time <= self.tracks[ticket.target().index()].latest {
                 self.make_way(own, ticket);
             }
             self.speculate(own, ticket);

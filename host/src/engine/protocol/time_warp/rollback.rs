@@ -10,7 +10,7 @@ impl<'g> TimeWarp<'g> {
     /// Undoes the steps that an event just popped must come before.
     pub(super) fn make_way(&mut self, own: &mut Partition<'g>, ticket: Ticket) {
         // All that this takes back is later than the event, which therefore survives.
-        self.undo_step(own, (ticket.target, ticket.slot));
+        self.undo_step(own, (ticket.target(), ticket.slot()));
     }
 
     /// Undoes the steps of a process from an event on.
@@ -51,39 +51,40 @@ impl<'g> TimeWarp<'g> {
         while let Some(id) = track.last
             && self.history.get(Some(id)).is_some_and(|step| own.store[step.slot].key() >= key)
         {
-            self.history.remove(id, |step, effects| {
-                let sender = own.processes[process.index()].id;
-                for effect in effects {
-                    match effect {
-                        Effect::Local(slot) => self.doomed.push(slot),
-                        Effect::Remote { to, serial } => {
-                            own.outbox.push(to, anti_message(sender, serial, step.instant));
-                            self.effort.anti_messages += 1;
-                        }
-                        Effect::Cancel { serial } => own.uncancel(process, serial),
-                        Effect::Rare(rare) => track.failed &= !rare.is_failure(),
-                        Effect::Stat { .. } => {}
+            let (step, fate, effects) = self.history.remove(id);
+            let sender = own.processes[process.index()].id;
+            for effect in effects {
+                match effect {
+                    Effect::Local(slot) => self.doomed.push(slot),
+                    Effect::Remote { to, serial } => {
+                        own.outbox
+                            .push(to, step.instant, || anti_message(sender, serial, step.instant));
+                        self.effort.anti_messages += 1;
                     }
+                    Effect::Cancel { serial } => own.uncancel(process, serial),
+                    Effect::Rare(rare) => track.failed &= !rare.is_failure(),
+                    Effect::Stat { .. } => {}
                 }
-                if step.fate == Fate::Ran {
-                    undone += 1;
-                    self.states.recycle(sender, std::mem::replace(&mut before, step.saved.take()));
-                }
-                own.processes[process.index()].serial = step.serial;
-                track.last = step.previous;
-                let ticket = Ticket { time: step.instant.time, slot: step.slot, target: process };
-                own.queue.push(ticket, &own.store);
-            });
+            }
+            if fate == Fate::Ran {
+                undone += 1;
+                let later = std::mem::replace(&mut before, step.saved.take());
+                self.states.recycle(&own.processes[process.index()], later);
+            }
+            own.processes[process.index()].serial = step.serial;
+            track.last = step.previous;
+            own.queue.push(Ticket::new(step.instant.time, step.slot, process), &own.store);
         }
         if undone == 0 {
             return;
         }
-        (track.latest, track.unsaved) = (key.time, 0);
+        track.latest = key.time;
+        track.keeper.save_next();
         self.effort.rollbacks += 1;
         self.effort.rolled_back_events += undone;
         match before {
-            Some(state) => self.states.put_back(own, process, state),
-            None => self.states.coast(own, process, &self.history, track.last),
+            Some(state) => self.states.put_back(&mut own.processes[process.index()], state),
+            None => track.keeper.coast(own, process, &self.history, track.last),
         }
     }
 }

@@ -2,9 +2,9 @@
 //! and restored by *coasting*: running the events since it again, with their effects ignored.
 
 use super::history::{Fate, History, Step, StepId};
-use crate::kernel::{Cause, Entry, Event, Failure, Key, Local, Partition};
+use crate::kernel::{Cause, Entry, Event, Failure, Key, Local, Partition, Process, prefetch};
 use crate::plugin::Instance;
-use crate::topology::{Graph, ProcessId};
+use crate::topology::Graph;
 
 /// Copying so many bytes of state costs about as much as a light event.
 const EVENT_COST: f64 = 256.0;
@@ -27,108 +27,130 @@ struct Anchor<'g> {
     since: Vec<(Event, u64)>,
 }
 
+/// How one process's state is kept.
 #[derive(Default)]
-struct Keeper<'g> {
+pub struct Keeper<'g> {
     anchor: Option<Box<Anchor<'g>>>,
     /// Of the encoded state.
     size: u32,
+    /// Events that it may still run before its state is saved again.
+    unsaved: u16,
     saves_to_measure: u8,
 }
 
 pub struct States<'g> {
-    graph: &'g Graph,
     saving: Saving,
-    /// By process.
-    keepers: Vec<Keeper<'g>>,
     /// Copies to overwrite, by configuration.
     spares: Vec<Vec<Instance<'g>>>,
     rollback_rate: f64,
 }
 
 impl<'g> States<'g> {
-    pub fn new(graph: &'g Graph, processes: usize, saving: Saving) -> Self {
-        let keepers = std::iter::repeat_with(Keeper::default).take(processes).collect();
+    pub fn new(graph: &Graph, saving: Saving) -> Self {
         let spares = std::iter::repeat_with(Vec::new).take(graph.configs.len()).collect();
-        Self { graph, saving, keepers, spares, rollback_rate: 0.0 }
+        Self { saving, spares, rollback_rate: 0.0 }
     }
 
     pub fn review(&mut self, rollback_rate: f64) {
         self.rollback_rate = rollback_rate;
     }
 
-    /// Saves the state before a step if `unsaved` has run out. `None` if the model panicked.
+    /// Saves the state before a step if that is due, and returns the bytes saved. `None` if the
+    /// model panicked.
     #[inline(always)]
     pub fn save(
         &mut self,
-        own: &Partition<'g>,
+        process: &Process<'g>,
+        keeper: &mut Keeper<'g>,
         step: &mut Step<'g>,
-        unsaved: &mut u16,
-    ) -> Option<()> {
-        if let Some(left) = unsaved.checked_sub(1) {
-            *unsaved = left;
-            return Some(());
+    ) -> Option<u64> {
+        if let Some(left) = keeper.unsaved.checked_sub(1) {
+            keeper.unsaved = left;
+            return Some(0);
         }
-        let process = &own.processes[step.process.index()];
-        step.saved = Some(match self.spares(process.id).pop() {
-            Some(mut spare) => process.instance.copy_over(&mut spare).map(|()| spare)?,
-            None => process.instance.try_clone()?,
-        });
-        let keeper = &mut self.keepers[step.process.index()];
-        keeper.saves_to_measure = keeper.saves_to_measure.checked_sub(1).unwrap_or_else(|| {
-            let size = process.instance.encode().map_or(0, |bytes| bytes.len());
-            keeper.size = u32::try_from(size).unwrap_or(u32::MAX);
-            // A large state is saved seldom, and may have grown much by the next time.
-            if size < 1024 { SAVES_A_MEASURE } else { 8 }
-        });
-        step.weight = step.weight.saturating_add(keeper.size);
-        *unsaved = match self.saving {
+        let spares = &mut self.spares[process.config as usize];
+        match spares.last_mut() {
+            Some(spare) => process.instance.copy_over(spare)?,
+            None => spares.push(process.instance.try_clone()?),
+        }
+        // The step's last saved state was taken, so there is nothing to drop.
+        std::mem::forget(std::mem::replace(&mut step.saved, spares.pop()));
+        if let Some(next) = spares.last() {
+            prefetch(next.address());
+        }
+        match keeper.saves_to_measure.checked_sub(1) {
+            Some(left) => keeper.saves_to_measure = left,
+            None => keeper.measure(process),
+        }
+        keeper.unsaved = match self.saving {
             Saving::Adaptive if keeper.size < 256 => 0,
             Saving::Adaptive => interval(keeper.size, self.rollback_rate) - 1,
             Saving::Varied(longest) => (step.serial % u64::from(longest)) as u16,
         };
-        step.anchors = *unsaved > 0;
-        Some(())
+        step.anchors = keeper.unsaved > 0;
+        Some(keeper.size.into())
     }
 
     #[inline(always)]
-    fn spares(&mut self, process: ProcessId) -> &mut Vec<Instance<'g>> {
-        &mut self.spares[self.graph.processes[process.index()].config as usize]
-    }
-
-    #[inline(always)]
-    pub fn recycle(&mut self, process: ProcessId, state: Option<Instance<'g>>) {
-        if let Some(state) = state {
-            self.spares(process).push(state);
-        }
+    pub fn recycle(&mut self, process: &Process<'g>, state: Option<Instance<'g>>) {
+        self.spares[process.config as usize].extend(state);
     }
 
     /// Keeps of a committed step what coasting may still need.
     #[inline(always)]
-    pub fn commit(&mut self, step: &mut Step<'g>, event: &Event) {
-        let anchor = &mut self.keepers[step.process.index()].anchor;
-        let mut spare = step.saved.take();
-        if !step.anchors && spare.is_some() {
-            *anchor = None;
-        } else if let Some(anchor) = anchor {
-            if let Some(state) = &mut spare {
+    pub fn commit(
+        &mut self,
+        process: &Process<'g>,
+        keeper: &mut Keeper<'g>,
+        step: &mut Step<'g>,
+        event: &Event,
+    ) {
+        if step.anchors || keeper.anchor.is_some() {
+            keeper.anchor_on(step, event);
+        }
+        self.recycle(process, step.saved.take());
+    }
+
+    pub fn put_back(&mut self, process: &mut Process<'g>, state: Instance<'g>) {
+        let newer = std::mem::replace(&mut process.instance, state);
+        self.recycle(process, Some(newer));
+    }
+}
+
+impl<'g> Keeper<'g> {
+    /// Makes the next step save the state.
+    pub fn save_next(&mut self) {
+        self.unsaved = 0;
+    }
+
+    #[inline(never)]
+    fn measure(&mut self, process: &Process<'_>) {
+        let size = process.instance.encode().map_or(0, |bytes| bytes.len());
+        self.size = u32::try_from(size).unwrap_or(u32::MAX);
+        // A large state is saved seldom, and may have grown much by the next time.
+        self.saves_to_measure = if size < 1024 { SAVES_A_MEASURE } else { 16 };
+    }
+
+    /// Brings the anchor up to a committed step. What is left in `step.saved` is spare.
+    #[inline(never)]
+    fn anchor_on(&mut self, step: &mut Step<'g>, event: &Event) {
+        if !step.anchors && step.saved.is_some() {
+            self.anchor = None;
+        } else if let Some(anchor) = &mut self.anchor {
+            if let Some(state) = &mut step.saved {
                 std::mem::swap(&mut anchor.state, state);
                 anchor.since.clear();
             }
             anchor.since.push((event.clone(), step.serial));
-        } else if let Some(state) = spare.take() {
-            *anchor = Some(Box::new(Anchor { state, since: vec![(event.clone(), step.serial)] }));
+        } else if let Some(state) = step.saved.take() {
+            self.anchor =
+                Some(Box::new(Anchor { state, since: vec![(event.clone(), step.serial)] }));
         }
-        self.recycle(event.target, spare);
-    }
-
-    pub fn put_back(&mut self, own: &mut Partition<'g>, process: Local, state: Instance<'g>) {
-        let process = &mut own.processes[process.index()];
-        self.recycle(process.id, Some(std::mem::replace(&mut process.instance, state)));
     }
 
     /// Brings a process to its state after the step `last`, from the latest state saved before it.
     pub fn coast(
-        &mut self,
+        &self,
         own: &mut Partition<'g>,
         local: Local,
         history: &History<'g>,
@@ -144,7 +166,7 @@ impl<'g> States<'g> {
             }
         }
         let state = state.unwrap_or_else(|| {
-            let anchor = self.keepers[local.index()].anchor.as_ref().expect("a saved state");
+            let anchor = self.anchor.as_ref().expect("a saved state");
             replay.extend(anchor.since.iter().rev().map(|(event, serial)| (event, *serial)));
             &anchor.state
         });
