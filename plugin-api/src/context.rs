@@ -117,17 +117,15 @@ impl<M: Model> Context<'_, M> {
     #[track_caller]
     pub fn send<T: Data>(&mut self, output: Output<T, M>, message: T) {
         let channels = output.count(&self.config.setup);
-        let emit = self.effects.pack(output.index, output.delay.ticks(), output.priority, &message);
-        match output.channel {
-            Some(channel) if channel < channels as usize => {
-                self.effects.emit(Emit { channel: channel as u32, ..emit });
-            }
+        let first = match output.channel {
+            Some(channel) if channel < channels as usize => channel as u32,
             Some(channel) => no_channel(M::OUTPUTS[usize::from(output.index)], channel, channels),
-            None => {
-                for channel in 0..channels {
-                    self.effects.emit(Emit { channel, ..emit });
-                }
-            }
+            None if channels == 0 => return,
+            None => 0,
+        };
+        self.effects.emit((output.index, first), output.delay.ticks(), output.priority, &message);
+        if output.channel.is_none() {
+            (1..channels).for_each(|channel| self.effects.repeat(channel));
         }
     }
 
@@ -144,8 +142,8 @@ impl<M: Model> Context<'_, M> {
         let Some(due) = self.now().checked_add(delay) else {
             fault(format_args!("a timer's delay reaches past the end of the clock"));
         };
-        let emit = self.effects.pack(timer.entry, delay.ticks(), timer.priority, &value);
-        TimerHandle { due, serial: self.effects.emit(emit) }
+        let serial = self.effects.emit((timer.entry, 0), delay.ticks(), timer.priority, &value);
+        TimerHandle { due, serial }
     }
 
     /// Cancels a timer of this process. Nothing happens if it has fired or is already cancelled.

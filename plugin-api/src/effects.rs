@@ -68,28 +68,36 @@ impl<'a> Effects<'a> {
         unsafe { (call.host.name)(call.host.data, call.process) }.into()
     }
 
-    /// An event that carries `value`, on channel 0.
+    /// Adds an event that carries `value`, and returns its serial. The value is serialised in
+    /// place: copying bytes that were just written one by one would stall the processor.
     #[inline(always)]
     #[track_caller]
-    pub fn pack<T: Serialize>(&mut self, port: u16, delay: u64, priority: i32, value: &T) -> Emit {
-        let mut inline = [0; INLINE];
-        let (len, spill) = match postcard::to_slice(value, &mut inline) {
-            Ok(used) => (used.len() as u8, Span::default()),
+    pub fn emit<T: Serialize>(
+        &mut self,
+        (port, channel): (u16, u32),
+        delay: u64,
+        priority: i32,
+        value: &T,
+    ) -> u64 {
+        let call = self.call();
+        let place = call.emits.len();
+        let (inline, spill) = ([0; INLINE], Span::default());
+        push(&mut call.emits, || Emit { delay, channel, priority, inline, port, len: 0, spill });
+        let emit = &mut call.emits.as_mut_slice()[place];
+        match postcard::to_slice(value, &mut emit.inline) {
+            Ok(used) => emit.len = used.len() as u8,
             Err(_) => {
-                inline = [0; INLINE];
-                (SPILLED, spill(&mut self.call().bytes, value))
+                (emit.inline, emit.len, emit.spill) =
+                    (inline, SPILLED, write_long(&mut call.bytes, value))
             }
-        };
-        Emit { delay, channel: 0, priority, inline, port, len, spill }
+        }
+        call.serial + place as u64
     }
 
-    /// Returns the event's serial.
-    #[inline(always)]
-    pub fn emit(&mut self, emit: Emit) -> u64 {
-        let call = self.call();
-        let serial = call.serial + call.emits.len() as u64;
-        call.emits.push(emit);
-        serial
+    /// Adds the last event again, for another channel.
+    pub fn repeat(&mut self, channel: u32) {
+        let emits = &mut self.call().emits;
+        emits.extend(emits.last().map(|&last| Emit { channel, ..last }));
     }
 
     #[inline(always)]
@@ -116,7 +124,27 @@ pub(crate) fn note(
     value: u64,
 ) {
     let text = text.map_or(Span::default(), |text| write(&mut call.bytes, text));
-    call.notes.push(Note { value, due: 0, text, kind, stat });
+    push(&mut call.notes, || Note { value, due: 0, text, kind, stat });
+}
+
+/// Builds an item where it will lie, which `RVec::push` does not.
+#[inline(always)]
+fn push<T>(list: &mut RVec<T>, item: impl FnOnce() -> T) {
+    let len = list.len();
+    if len == list.capacity() {
+        grow(list);
+    }
+    // SAFETY: there is room for one more, and it is written before it counts.
+    unsafe {
+        list.as_mut_ptr().add(len).write(item());
+        list.set_len(len + 1);
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn grow<T>(list: &mut RVec<T>) {
+    list.reserve(1);
 }
 
 /// Throws away a call's effects so far.
@@ -160,7 +188,7 @@ pub(crate) fn fail(call: &mut Call, message: &str) {
 
 #[inline(never)]
 #[track_caller]
-fn spill<T: Serialize>(bytes: &mut RVec<u8>, value: &T) -> Span {
+fn write_long<T: Serialize>(bytes: &mut RVec<u8>, value: &T) -> Span {
     let start = bytes.len();
     if let Err(error) = postcard::serialize_with_flavor(value, Append(bytes)) {
         fault(format_args!("{}", wire::unwritable(type_name::<T>(), error).message()));

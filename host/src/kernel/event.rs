@@ -140,6 +140,8 @@ pub enum Payload {
 }
 
 impl Payload {
+    pub const EMPTY: Self = Self::Inline { len: 0, bytes: [0; INLINE] };
+
     pub fn new(data: &[u8]) -> Self {
         if data.len() > INLINE {
             return Self::Shared(data.into());

@@ -114,7 +114,7 @@ impl Partition<'_> {
             let own = Address { partition: self.id, local: occasion.process };
             (Route { to: from, channel: 0, delay: Ticks(0) }, own)
         } else {
-            let route = self.graph.wiring.route(from, emit.channel);
+            let route = self.graph.wiring.route(process.outlets, emit.port, emit.channel);
             let route = route.ok_or_else(|| no_channel(emit))?;
             (route, self.layout.address(route.to.process))
         };
@@ -136,7 +136,7 @@ impl Partition<'_> {
             target: route.to.process,
             entry: Entry(route.to.port),
             channel: route.channel,
-            payload: Payload::Inline { len: emit.len, bytes: emit.inline },
+            payload: Payload::EMPTY,
         };
         let (placed, effect) = if address.partition == self.id {
             let slot = self.store.insert(event);
@@ -146,8 +146,14 @@ impl Partition<'_> {
             let to = address.partition;
             (self.outbox.push(to, due, event), Effect::Remote { to, serial })
         };
-        if emit.len == SPILLED {
-            placed.payload = Payload::new(&effects.bytes[emit.spill.range()]);
+        match (emit.len, &mut placed.payload) {
+            (0, _) => {}
+            (SPILLED, payload) => *payload = Payload::new(&effects.bytes[emit.spill.range()]),
+            (_, Payload::Inline { len, bytes }) => {
+                *len = emit.len;
+                bytes.copy_from_slice(&emit.inline);
+            }
+            (_, Payload::Shared(_)) => unreachable!("it was made empty"),
         }
         self.enter(occasion, effect, journal);
         if self.capture.detail.is_some() && from.port < FIRST_TIMER {

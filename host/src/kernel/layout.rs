@@ -37,7 +37,11 @@ impl Layout {
 
     #[inline(always)]
     pub fn address(&self, process: ProcessId) -> Address {
-        self.addresses[process.index()]
+        match self.members.len() {
+            // In a large model the look-up is a cache miss.
+            1 => Address { partition: PartitionId(0), local: Local(process.0) },
+            _ => self.addresses[process.index()],
+        }
     }
 
     /// A partition's processes, in name order.

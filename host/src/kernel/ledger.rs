@@ -60,11 +60,10 @@ impl Ledger {
         if process.warm { self.warmup } else { Time::ZERO }
     }
 
-    /// Commits an event. Its effects follow.
+    /// Commits an event. Its effects follow, and the caller moves `reached`.
     #[inline(always)]
     pub fn count(&mut self, process: &mut Process<'_>, event: &Event) {
         self.events += 1;
-        self.reached = self.reached.max(event.instant());
         process.digest.absorb(event);
         self.warm_up(process, event.time);
         if event.depth >= self.deep_from {

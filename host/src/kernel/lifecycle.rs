@@ -1,7 +1,7 @@
 //! A partition's start and end: hooks, snapshots, and its share of the result.
 
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::xxh3_128_with_seed;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_128_with_seed};
 
 use super::effect::AtOnce;
 use super::stats::{Closing, Measure, SavedStat};
@@ -25,7 +25,7 @@ impl<'g> Partition<'g> {
         let graph = self.graph;
         for (local, &id) in (0..).map(Local).zip(self.layout.members(self.id)) {
             let occasion = Occasion { process: local, key: Key::of_start(id), entry: Entry::START };
-            let seed = xxh3_128_with_seed(graph.name(id).as_bytes(), graph.settings.seed);
+            let seed = stream_seed(graph.settings.seed, graph.name(id));
             let created = on_behalf_of(graph.name(id), || graph.config(id).create(seed))
                 .map_err(Cause::Model);
             let invoked = created.and_then(|instance| {
@@ -76,9 +76,19 @@ impl<'g> Partition<'g> {
     fn add(&mut self, instance: Instance<'g>, saved: ProcessSnapshot) {
         let ProcessSnapshot { process: id, serial, digest, warm, stats, .. } = saved;
         let config = self.graph.processes[id.index()].config;
+        let outlets = self.graph.wiring.outlets(id);
         let stat_count = instance.config().model.info.stats.len() as u16;
-        let mut process =
-            Process { instance, serial, id, config, digest, first_stat: 0, stat_count, warm };
+        let mut process = Process {
+            instance,
+            serial,
+            id,
+            config,
+            digest,
+            outlets,
+            first_stat: 0,
+            stat_count,
+            warm,
+        };
         self.ledger.open(&mut process, stats);
         self.processes.push(process);
     }
@@ -148,6 +158,12 @@ impl<'g> Partition<'g> {
         }
         share
     }
+}
+
+/// The seed of a process's random stream. The run's seed is hashed first, since for short names
+/// XXH3 does little more with its own seed than add it to a constant.
+fn stream_seed(run: u64, name: &str) -> u128 {
+    xxh3_128_with_seed(name.as_bytes(), xxh3_64(&run.to_le_bytes()))
 }
 
 impl Process<'_> {

@@ -11,7 +11,7 @@ use super::{
     Store, prefetch,
 };
 use crate::plugin::{Caller, Instance};
-use crate::topology::{Graph, PartitionId, ProcessId, Ticks, Time};
+use crate::topology::{Graph, Outlets, PartitionId, ProcessId, Ticks, Time};
 
 /// The queue is swept of void events only once it holds so many, and they are half of it.
 const LEAST_SWEPT: usize = 1024;
@@ -26,11 +26,14 @@ pub struct Process<'g> {
     /// An index into [`Graph::configs`].
     pub config: u32,
     pub(super) digest: ProcessDigest,
+    pub(super) outlets: Outlets,
     pub(super) first_stat: usize,
     pub(super) stat_count: u16,
     /// Its statistics have restarted at the warm-up time.
     pub(super) warm: bool,
 }
+
+const _: () = assert!(size_of::<Process<'_>>() == 64);
 
 impl<'g> Process<'g> {
     pub(super) fn declared(&self) -> &'g [StatInfo] {
@@ -127,6 +130,7 @@ impl<'g> Partition<'g> {
         if let Some(soon) = self.queue.upcoming(3) {
             let process = &self.processes[soon.target().index()];
             prefetch(process.instance.address());
+            prefetch(self.graph.wiring.address(process.outlets));
             self.ledger.prefetch(process);
         }
         Some(ticket)
@@ -160,6 +164,7 @@ impl<'g> Partition<'g> {
     pub fn commit_invoked(&mut self, ticket: Ticket) {
         let event = &self.store[ticket.slot()];
         self.ledger.count(&mut self.processes[ticket.target().index()], event);
+        self.ledger.reached = event.instant();
         let occasion = Occasion::of(ticket.target(), event);
         self.witness(ticket, &mut AtOnce);
         self.store.remove(ticket.slot());

@@ -42,4 +42,4 @@ pub use partition::{Cut, PartitionId, Partitioner, Placement};
 pub use settings::Settings;
 pub use sources::{Overrides, Sources};
 pub use time::{Ticks, Time};
-pub use wiring::{Bundle, Endpoint, Route, Wiring, WiringBuilder};
+pub use wiring::{Bundle, Endpoint, Outlets, Route, Wiring, WiringBuilder};

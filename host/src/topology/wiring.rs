@@ -37,16 +37,32 @@ struct Inlet {
 }
 
 /// A bundle as one of its senders sees it.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
+#[repr(align(32))]
 struct Fan {
     delay: Ticks,
     port: u16,
-    /// The channels out of the port that earlier bundles take.
+    /// The channels out of the port that earlier bundles take, and those that this one does.
     before: u32,
-    first_inlet: u32,
-    inlets: u32,
-    /// The sender's place in the bundle.
-    rank: u32,
+    channels: u32,
+    receivers: Receivers,
+}
+
+const _: () = assert!(size_of::<Fan>() == 64 / 2);
+
+#[derive(Clone, Copy)]
+enum Receivers {
+    /// Consecutive processes, reached alike. This spares each message a look-up, and so a cache miss.
+    Run { first: ProcessId, port: u16, channel: u32 },
+    /// `rank` is the sender's place in the bundle.
+    Listed { first_inlet: u32, rank: u32 },
+}
+
+/// A process's outgoing channels.
+#[derive(Clone, Copy)]
+pub struct Outlets {
+    start: u32,
+    end: u32,
 }
 
 #[derive(Default)]
@@ -74,25 +90,40 @@ impl Wiring {
         self.inlets[wide(&bundle.receivers)].iter().map(|inlet| inlet.to)
     }
 
+    pub fn outlets(&self, process: ProcessId) -> Outlets {
+        Outlets { start: self.first_fan[process.index()], end: self.first_fan[process.index() + 1] }
+    }
+
+    /// Where `route` will read first, for prefetching.
+    #[inline(always)]
+    pub fn address(&self, outlets: Outlets) -> *const u8 {
+        self.fans.as_ptr().wrapping_add(outlets.start as usize).cast()
+    }
+
     /// Follows the `channel`-th channel out of a port, if it has that many.
-    #[inline]
-    pub fn route(&self, from: Endpoint, channel: u32) -> Option<Route> {
-        let process = from.process.index();
-        let fans = &self.fans[wide(&(self.first_fan[process]..self.first_fan[process + 1]))];
-        let fan = match fans {
+    #[inline(always)]
+    pub fn route(&self, outlets: Outlets, port: u16, channel: u32) -> Option<Route> {
+        let fan = match &self.fans[wide(&(outlets.start..outlets.end))] {
             [only] => only,
-            _ => {
-                let after =
-                    fans.partition_point(|fan| (fan.port, fan.before) <= (from.port, channel));
+            fans => {
+                let after = fans.partition_point(|fan| (fan.port, fan.before) <= (port, channel));
                 fans.get(after.checked_sub(1)?)?
             }
         };
         let offset = channel.wrapping_sub(fan.before);
-        if fan.port != from.port || offset >= fan.inlets {
+        if fan.port != port || offset >= fan.channels {
             return None;
         }
-        let inlet = self.inlets[(fan.first_inlet + offset) as usize];
-        Some(Route { to: inlet.to, channel: inlet.before + fan.rank, delay: fan.delay })
+        let (to, channel) = match fan.receivers {
+            Receivers::Run { first, port, channel } => {
+                (Endpoint { process: ProcessId(first.0 + offset), port }, channel)
+            }
+            Receivers::Listed { first_inlet, rank } => {
+                let inlet = self.inlets[(first_inlet + offset) as usize];
+                (inlet.to, inlet.before + rank)
+            }
+        };
+        Some(Route { to, channel, delay: fan.delay })
     }
 }
 
@@ -123,42 +154,66 @@ impl WiringBuilder {
 
     pub fn finish(self, processes: usize) -> Wiring {
         let mut wiring = self.0;
-        let mut fans = Vec::with_capacity(wiring.senders.len());
-        let mut arrivals = Vec::with_capacity(wiring.inlets.len());
-        for bundle in &wiring.bundles {
-            let (first_inlet, inlets) = (bundle.receivers.start, bundle.receivers.len() as u32);
-            for (rank, from) in (0..).zip(wiring.senders(bundle)) {
-                let (delay, port) = (bundle.delay, from.port);
-                fans.push((from, Fan { delay, port, before: 0, first_inlet, inlets, rank }));
-            }
-            let senders = bundle.senders.len() as u32;
-            let places = bundle.receivers.clone().zip(wiring.receivers(bundle));
-            arrivals.extend(places.map(|(inlet, to)| (to, inlet, senders)));
-        }
+        wiring.number_inlets();
+        wiring.make_fans(processes);
+        wiring
+    }
+}
 
+impl Wiring {
+    fn number_inlets(&mut self) {
+        let mut arrivals = Vec::with_capacity(self.inlets.len());
+        for bundle in &self.bundles {
+            let places = bundle.receivers.clone().zip(self.receivers(bundle));
+            arrivals.extend(places.map(|(inlet, to)| (to, inlet, bundle.senders.len() as u32)));
+        }
         arrivals.sort_by_key(|&(to, ..)| to);
         for port in arrivals.chunk_by(|a, b| a.0 == b.0) {
             let mut before = 0;
             for &(_, inlet, senders) in port {
-                wiring.inlets[inlet as usize].before = before;
+                self.inlets[inlet as usize].before = before;
                 before += senders;
             }
         }
+    }
 
-        fans.sort_by_key(|&(from, _)| from);
-        wiring.first_fan = vec![0; processes + 1];
-        for port in fans.chunk_by(|a, b| a.0 == b.0) {
+    fn make_fans(&mut self, processes: usize) {
+        let is_run = |bundle: &Bundle| {
+            self.inlets[wide(&bundle.receivers)].windows(2).all(|pair| {
+                let [a, b] = [pair[0], pair[1]];
+                (a.to.process.0 + 1, a.to.port, a.before) == (b.to.process.0, b.to.port, b.before)
+            })
+        };
+        let mut departures = Vec::with_capacity(self.senders.len());
+        for (index, bundle) in (0_u32..).zip(&self.bundles) {
+            let run = is_run(bundle);
+            departures.extend(
+                (0..).zip(self.senders(bundle)).map(|(rank, from)| (from, index, rank, run)),
+            );
+        }
+        departures.sort_by_key(|&(from, ..)| from);
+        self.first_fan = vec![0; processes + 1];
+        self.fans.reserve_exact(departures.len());
+        for port in departures.chunk_by(|a, b| a.0 == b.0) {
             let mut before = 0;
-            for &(from, fan) in port {
-                wiring.fans.push(Fan { before, ..fan });
-                wiring.first_fan[from.process.index() + 1] += 1;
-                before += fan.inlets;
+            for &(from, bundle, rank, run) in port {
+                let Bundle { receivers: inlets, delay, .. } = self.bundles[bundle as usize].clone();
+                let Inlet { to, before: earlier } = self.inlets[inlets.start as usize];
+                let receivers = match run {
+                    true => {
+                        Receivers::Run { first: to.process, port: to.port, channel: earlier + rank }
+                    }
+                    false => Receivers::Listed { first_inlet: inlets.start, rank },
+                };
+                let channels = inlets.len() as u32;
+                self.fans.push(Fan { delay, port: from.port, before, channels, receivers });
+                self.first_fan[from.process.index() + 1] += 1;
+                before += channels;
             }
         }
         for process in 0..processes {
-            wiring.first_fan[process + 1] += wiring.first_fan[process];
+            self.first_fan[process + 1] += self.first_fan[process];
         }
-        wiring
     }
 }
 
@@ -172,14 +227,19 @@ mod tests {
         let mut builder = WiringBuilder::default();
         builder.connect(&[at(1, 1)], &[at(2, 0)], Ticks(5));
         builder.connect(&[at(0, 0), at(1, 1)], &[at(0, 0), at(2, 0)], Ticks(7));
+        builder.connect(&[at(2, 3), at(2, 4)], &[at(0, 5), at(1, 5)], Ticks(9));
         let wiring = builder.finish(3);
+        let follow = |from: Endpoint, channel| {
+            wiring.route(wiring.outlets(from.process), from.port, channel)
+        };
         let route = |to, channel, delay| Some(Route { to, channel, delay: Ticks(delay) });
-        assert_eq!(wiring.route(at(1, 1), 0), route(at(2, 0), 0, 5));
-        assert_eq!(wiring.route(at(1, 1), 1), route(at(0, 0), 1, 7));
-        assert_eq!(wiring.route(at(1, 1), 2), route(at(2, 0), 2, 7));
-        assert_eq!(wiring.route(at(0, 0), 1), route(at(2, 0), 1, 7));
+        assert_eq!(follow(at(1, 1), 0), route(at(2, 0), 0, 5));
+        assert_eq!(follow(at(1, 1), 1), route(at(0, 0), 1, 7));
+        assert_eq!(follow(at(1, 1), 2), route(at(2, 0), 2, 7));
+        assert_eq!(follow(at(0, 0), 1), route(at(2, 0), 1, 7));
+        assert_eq!(follow(at(2, 4), 1), route(at(1, 5), 1, 9));
         for (from, channel) in [(at(1, 1), 3), (at(1, 0), 0), (at(0, 1), 0), (at(2, 0), 0)] {
-            assert_eq!(wiring.route(from, channel), None);
+            assert_eq!(follow(from, channel), None);
         }
     }
 }

@@ -2,6 +2,7 @@
 //! tickets and not the most that each bag ever held.
 
 use super::Ticket;
+use crate::kernel::prefetch;
 
 const CHUNK: usize = 32;
 
@@ -33,7 +34,10 @@ impl Pool {
         if place == 0 {
             self.extend(bucket);
         }
-        self.chunks[bucket.newest as usize][place] = ticket;
+        let cell = &mut self.chunks[bucket.newest as usize][place];
+        *cell = ticket;
+        // The next cache line, for when this bucket comes up again.
+        prefetch(std::ptr::from_ref(cell).wrapping_add(4));
         bucket.len += 1;
     }
 

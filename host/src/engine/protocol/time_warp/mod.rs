@@ -105,6 +105,7 @@ impl<'g> TimeWarp<'g> {
             }
             if fate == Fate::Ran {
                 own.ledger.count(process, event);
+                own.ledger.reached = own.ledger.reached.max(step.instant);
                 states.commit(process, &mut tracks[step.process.index()].keeper, step, event);
             } else if event.entry.is_timer() {
                 own.uncancel(step.process, occasion.key.serial);

@@ -100,6 +100,6 @@ fn anti_message(sender: ProcessId, serial: u64, cause: Instant) -> Event {
         target: sender,
         entry: Entry::RETRACTED,
         channel: 0,
-        payload: Payload::new(&[]),
+        payload: Payload::EMPTY,
     }
 }
