@@ -8,8 +8,8 @@ use super::message::Report;
 use super::plan::Plan;
 use super::sync::{Alarm, Course, Ending, Phase, Summary};
 use super::{Error, Observer, ObserverError, Outcome, Progress, Results, explain};
-use crate::kernel::{Cause, Entry, Record, Snapshot};
-use crate::topology::PartitionId;
+use crate::kernel::{Cause, Entry, Instant, Record, Snapshot};
+use crate::topology::{PartitionId, Ticks};
 
 const PROGRESS_PERIOD: Duration = Duration::from_millis(50);
 
@@ -25,6 +25,8 @@ pub struct Collector<'p, 'o> {
     started: Option<Duration>,
     stopped: Duration,
     shown: Duration,
+    /// The alarm when the run stopped; a later one is not the reason.
+    alarm: Alarm,
     last: Option<(Summary, Option<Ending>)>,
 }
 
@@ -40,6 +42,7 @@ impl<'p, 'o> Collector<'p, 'o> {
             started: None,
             stopped: Duration::ZERO,
             shown: Duration::ZERO,
+            alarm: Alarm::None,
             last: None,
         }
     }
@@ -100,8 +103,10 @@ impl<'p, 'o> Collector<'p, 'o> {
             let time = verdict.committed.min(course.limit()).time.min(verdict.earliest_stop);
             self.observer.progress(Progress { time, events: verdict.events });
         }
-        if let Phase::Done(ending) = course.phase {
-            self.last = Some((verdict.clone(), ending));
+        match course.phase {
+            Phase::Reporting(_) => self.alarm = verdict.alarm,
+            Phase::Done(ending) => self.last = Some((verdict.clone(), ending)),
+            _ => {}
         }
     }
 
@@ -111,8 +116,10 @@ impl<'p, 'o> Collector<'p, 'o> {
         if self.held.is_empty() {
             return;
         }
+        // Start hooks are committed before the first round.
+        let committed = verdict.committed.max(Instant::default().after(Ticks(0)));
         let is_due = |record: &Record| {
-            (ended || (record.key.instant() < verdict.committed && !record.key.is_of_end()))
+            (ended || (record.key.instant() < committed && !record.key.is_of_end()))
                 && verdict.failure.as_ref().is_none_or(|failure| record.key <= failure.key)
         };
         let mut due = Vec::new();
@@ -137,7 +144,7 @@ impl<'p, 'o> Collector<'p, 'o> {
         if let Some(error) = self.error {
             return Err(Error::Observer(error));
         }
-        let ending = match (ending, &verdict.failure, verdict.alarm) {
+        let ending = match (ending, &verdict.failure, self.alarm) {
             (None, _, Alarm::Memory(limit)) => {
                 return Err(explain::out_of_memory(plan.graph, limit, &verdict, reports.values()));
             }

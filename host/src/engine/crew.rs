@@ -35,6 +35,7 @@ pub fn lead(
     let plan = Plan::new(graph, options, partitions);
     let crew =
         Crew { plan: &plan, origin, watcher: Some(FIRST), abandoned: AtomicBool::new(false) };
+    let passed_limit = || crew.passed_limit();
     let collector = crew.run(FIRST, &mut first, rest, |transport| {
         let mut parts = plan.divide(resume);
         let own = parts.remove(0);
@@ -42,7 +43,8 @@ pub fn lead(
             transport.send(to, Message(Kind::Begin(part.map(Box::new))))?;
         }
         let collector = Collector::new(&plan, observer);
-        let mut node = Node::new(&plan, FIRST, own, Some(collector), Saving::Adaptive);
+        let mut node =
+            Node::new(&plan, FIRST, own, Some(collector), Saving::Adaptive, &passed_limit);
         crew.drive(&mut node, FIRST, transport)?;
         Ok(node.collector)
     })?;
@@ -50,7 +52,6 @@ pub fn lead(
 }
 
 /// Runs another worker's partitions, from `first_id` on. `first` stays on the calling thread.
-#[allow(dead_code)]
 pub fn follow(
     graph: &Graph,
     options: &Options,
@@ -134,7 +135,8 @@ impl Crew<'_> {
                 None => self.rest(transport, HEARTBEAT)?,
             }
         };
-        let mut node = Node::new(self.plan, id, resume, None, Saving::Adaptive);
+        let passed_limit = || self.passed_limit();
+        let mut node = Node::new(self.plan, id, resume, None, Saving::Adaptive, &passed_limit);
         early.into_iter().for_each(|message| node.receive(message));
         self.drive(&mut node, id, transport)
     }
@@ -158,8 +160,8 @@ impl Crew<'_> {
             if now >= next_check {
                 next_check = now + HEARTBEAT / 2;
                 self.check_crew()?;
-                let limit = self.plan.memory_limit;
-                if self.watcher == Some(id) && memory::resident().is_some_and(|bytes| bytes > limit)
+                if self.watcher == Some(id)
+                    && let Some(limit) = self.passed_limit()
                 {
                     alarm = Alarm::Memory(limit);
                 }
@@ -178,6 +180,11 @@ impl Crew<'_> {
                 Need::Nothing => return Ok(()),
             }
         }
+    }
+
+    /// The memory limit, if this worker is over it.
+    fn passed_limit(&self) -> Option<u64> {
+        Some(self.plan.memory_limit).filter(|&limit| memory::resident() > Some(limit))
     }
 
     fn rest(&self, transport: &mut impl Transport<Message>, longest: Duration) -> Result<(), Lost> {

@@ -37,6 +37,13 @@ pub fn failure<'a>(
         ),
         Cause::Uncopied => format!("{who} failed at {time}: cloning its state panicked"),
         Cause::Unsaved(reason) => format!("the state of {who} cannot be saved at {time}: {reason}"),
+        Cause::Memory(limit) => {
+            return Error::Resources(format!(
+                "the memory limit of {} was reached while the processes were set up, at {who}\n\
+                 help: raise `--memory-limit`",
+                indicatif::BinaryBytes(*limit)
+            ));
+        }
         Cause::Unfit(reason) => {
             return Error::Usage(format!("the saved state of {who} does not fit: {reason}"));
         }

@@ -51,7 +51,7 @@ impl Leash {
     pub fn bound(&self) -> Instant {
         match self.strides {
             Some([(older, _), _]) if self.made - self.passed <= self.allowance => {
-                self.floor.after(self.floor.time.since(older))
+                self.floor.after(self.floor.time.since(older).max(Ticks(1)))
             }
             _ => self.floor.after(Ticks(0)),
         }

@@ -61,10 +61,17 @@ impl<'p, 'o> Node<'p, 'o> {
         resume: Option<Snapshot>,
         collector: Option<Collector<'p, 'o>>,
         saving: Saving,
+        passed_limit: &'p dyn Fn() -> Option<u64>,
     ) -> Self {
         let (mut rules, queue, shape) = protocol::choose(plan, id, saving);
-        let mut own =
-            Partition::new(id, plan.graph, &plan.layout, queue, plan.options.capture.clone());
+        let mut own = Partition::new(
+            id,
+            plan.graph,
+            &plan.layout,
+            queue,
+            plan.options.capture.clone(),
+            passed_limit,
+        );
         let inherited = resume.as_ref().map_or(0, |snapshot| snapshot.events);
         match resume {
             Some(snapshot) => own.resume(snapshot),
@@ -212,7 +219,7 @@ impl<'p, 'o> Node<'p, 'o> {
             Phase::Running | Phase::Holding | Phase::Counting => self.learn(verdict, limit),
             Phase::Saving(time) => {
                 self.learn(verdict, Instant::at(time));
-                self.hand_in_snapshot(time);
+                self.hand_in_snapshot(time, time);
             }
             Phase::Reporting(ending) => self.report(ending, verdict.alarm),
             Phase::Starting | Phase::Done(_) => {}
@@ -222,6 +229,9 @@ impl<'p, 'o> Node<'p, 'o> {
     fn learn(&mut self, verdict: &Summary, limit: Instant) {
         self.rules.learn(&mut self.own, &verdict.outlook, limit);
         self.leash.learn(verdict);
+        if verdict.failure.is_none() {
+            self.own.ledger.deep.retain(|&(time, _), _| time >= verdict.committed.time);
+        }
         self.own.tidy(verdict.outlook.floor.min(limit).time);
     }
 
@@ -229,7 +239,7 @@ impl<'p, 'o> Node<'p, 'o> {
         let mut report = Report::default();
         if let Some(ending) = ending {
             if self.plan.options.checkpoints != Checkpoints::Never {
-                self.hand_in_snapshot(ending.boundary);
+                self.hand_in_snapshot(ending.boundary, ending.time);
             }
             report.share = self.own.finish(ending.time);
         }
@@ -251,8 +261,8 @@ impl<'p, 'o> Node<'p, 'o> {
         self.hand_in(Mail::Report(Box::new(report)));
     }
 
-    fn hand_in_snapshot(&mut self, time: Time) {
-        let mut part = self.own.snapshot(time);
+    fn hand_in_snapshot(&mut self, time: Time, now: Time) {
+        let mut part = self.own.snapshot(time, now);
         part.events += self.inherited;
         self.hand_in(Mail::Snapshot(Box::new(part)));
     }

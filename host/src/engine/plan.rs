@@ -49,7 +49,8 @@ impl<'g> Plan<'g> {
         }
         let members = (0..partitions as u32).map(PartitionId);
         let members = members.filter(|&id| id == FIRST || !layout.members(id).is_empty()).collect();
-        let memory_limit = options.memory_limit.unwrap_or_else(|| memory::default_limit(options));
+        let memory_limit =
+            options.memory_limit.unwrap_or_else(|| memory::default_limit(options.worker_count()));
         Self { graph, options, layout, members, borders, memory_limit }
     }
 

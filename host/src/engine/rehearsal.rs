@@ -83,7 +83,7 @@ pub fn rehearse(
     let mut collector = Some(Collector::new(&plan, observer));
     let mut nodes: Vec<_> = (plan.members.iter().zip(plan.divide(resume)))
         .map(|(&id, part)| {
-            (id, Node::new(&plan, id, part, collector.take(), saving), Need::Step(0))
+            (id, Node::new(&plan, id, part, collector.take(), saving, &|| None), Need::Step(0))
         })
         .collect();
     let mut network = Network::new(plan.layout.partitions(), rng.as_mut().map(Rng::fork));

@@ -14,6 +14,7 @@ const PAGE: usize = 4096;
 pub struct HugePages;
 
 /// The length of a block's mapping, unless it is left to the system's allocator.
+#[inline]
 fn mapped(layout: Layout) -> Option<usize> {
     let large = layout.size() >= HUGE_PAGE && layout.align() <= PAGE;
     large.then(|| layout.size().next_multiple_of(HUGE_PAGE))

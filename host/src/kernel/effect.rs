@@ -1,5 +1,6 @@
 //! What an event did, in a form that can be committed or undone.
 
+use super::labels::LabelId;
 use super::{Cause, Slot, What};
 use crate::topology::PartitionId;
 
@@ -20,12 +21,15 @@ pub enum Effect {
         stat: u16,
         value: u64,
     },
+    Labelled {
+        label: LabelId,
+        value: u64,
+    },
     Rare(Box<Rare>),
 }
 
 /// Effects that are too large to be kept inline.
 pub enum Rare {
-    Labelled { stat: u16, label: Box<str>, value: u64 },
     Record(What),
     Failure(Cause),
 }

@@ -188,23 +188,24 @@ impl Partition<'_> {
     fn unusual_note(&mut self, occasion: Occasion, index: usize, journal: &mut impl Journal) {
         let effects = self.caller.effects();
         let Note { kind, stat, value, due, text } = effects.notes[index];
-        let text = effects.bytes.get(text.range()).unwrap_or_default();
-        let text = String::from_utf8_lossy(text).into_owned();
+        let bytes = effects.bytes.get(text.range()).unwrap_or_default();
+        let text = || String::from_utf8_lossy(bytes).into_owned();
         let process = &self.processes[occasion.process.index()];
         match kind {
             Note::COUNT | Note::RECORD | Note::SET if stat < process.stat_count => {
-                let label = (!text.is_empty()).then(|| text.into_boxed_str());
+                let effect = match bytes {
+                    [] => Effect::Stat { stat, value },
+                    label => Effect::Labelled {
+                        label: self.ledger.labels.find(process.id, stat, label),
+                        value,
+                    },
+                };
                 if kind == Note::SET && self.capture.levels {
-                    let what =
-                        What::Level { stat, label: label.clone(), value: f64::from_bits(value) };
+                    let label = (!bytes.is_empty()).then(|| text().into());
+                    let what = What::Level { stat, label, value: f64::from_bits(value) };
                     self.rare(occasion, Rare::Record(what), journal);
                 }
-                match label {
-                    Some(label) => {
-                        self.rare(occasion, Rare::Labelled { stat, label, value }, journal)
-                    }
-                    None => self.enter(occasion, Effect::Stat { stat, value }, journal),
-                }
+                self.enter(occasion, effect, journal);
             }
             Note::CANCEL => {
                 let may_be_pending =
@@ -213,10 +214,10 @@ impl Partition<'_> {
                     self.enter(occasion, Effect::Cancel { serial: value }, journal);
                 }
             }
-            Note::LOG => self.rare(occasion, Rare::Record(What::Log(text)), journal),
-            Note::TRACE => self.detail(occasion, What::Trace(text), journal),
-            Note::SHOW => self.detail(occasion, What::State(text), journal),
-            Note::FAIL => self.rare(occasion, Rare::Failure(Cause::Model(text)), journal),
+            Note::LOG => self.rare(occasion, Rare::Record(What::Log(text())), journal),
+            Note::TRACE => self.detail(occasion, What::Trace(text()), journal),
+            Note::SHOW => self.detail(occasion, What::State(text()), journal),
+            Note::FAIL => self.rare(occasion, Rare::Failure(Cause::Model(text())), journal),
             _ => {}
         }
     }
@@ -256,6 +257,9 @@ impl Partition<'_> {
             Effect::Stat { stat, value } => {
                 self.ledger.apply(&self.processes[local.index()], key.time, stat, value);
             }
+            Effect::Labelled { label, value } => {
+                self.ledger.apply_labelled(&self.processes[local.index()], key.time, label, value);
+            }
             Effect::Rare(rare) => self.commit_rare(occasion, rare),
         }
     }
@@ -263,7 +267,7 @@ impl Partition<'_> {
     #[inline(never)]
     #[allow(clippy::boxed_local, reason = "unboxing here keeps it out of the hot loops")]
     fn commit_rare(&mut self, Occasion { process, key, entry }: Occasion, effect: Box<Rare>) {
-        self.ledger.enter(&self.processes[process.index()], key, entry, *effect);
+        self.ledger.enter(self.processes[process.index()].id, key, entry, *effect);
     }
 }
 

@@ -26,6 +26,8 @@ pub enum Cause {
     Uncopied,
     /// The process's state cannot be saved.
     Unsaved(String),
+    /// The processes passed the limit of so many bytes before the run began.
+    Memory(u64),
     /// Its saved state cannot be read.
     Unfit(String),
 }

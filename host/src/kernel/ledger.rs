@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::labels::{LabelId, Labels};
 use super::stats::{SavedStat, Stat};
-use super::{Entry, Event, Failure, Instant, Key, Process, Rare, Record, What};
+use super::{Entry, Event, Failure, Instant, Key, Process, Rare, Record};
 use crate::topology::{ProcessId, Settings, Time};
 
 /// A zero-delay loop is blamed on the processes that ran in so many last steps before the limit.
@@ -20,7 +21,7 @@ pub struct Ledger {
     /// The first event of each process and time that came close to the limit on depth.
     pub deep: BTreeMap<(Time, ProcessId), Key>,
     stats: Vec<Stat>,
-    labelled: BTreeMap<(ProcessId, u16), BTreeMap<Box<str>, Stat>>,
+    pub(super) labels: Labels,
     warmup: Time,
     deep_from: u32,
 }
@@ -34,7 +35,7 @@ impl Ledger {
             failure: None,
             deep: BTreeMap::new(),
             stats: Vec::new(),
-            labelled: BTreeMap::new(),
+            labels: Labels::default(),
             warmup: settings.warmup,
             deep_from: settings.max_depth - (settings.max_depth / 2).min(LOOP_STEPS),
         }
@@ -49,7 +50,8 @@ impl Ledger {
             match label {
                 None => self.stats[process.first_stat + usize::from(stat)] = value,
                 Some(label) => {
-                    self.labelled.entry((process.id, stat)).or_default().insert(label, value);
+                    let label = self.labels.find(process.id, stat, label.as_bytes());
+                    *self.labels.get_mut(label).1 = Some(value);
                 }
             }
         }
@@ -88,9 +90,8 @@ impl Ledger {
     fn restart(&mut self, process: &mut Process<'_>) {
         process.warm = true;
         let plain = self.stats[process.first_stat..].iter_mut().take(process.stat_count.into());
-        let labelled = self.labelled.range_mut((process.id, 0)..=(process.id, u16::MAX));
-        let labelled = labelled.flat_map(|(_, labels)| labels.values_mut());
-        plain.chain(labelled).for_each(|stat| stat.restart(self.warmup));
+        plain.for_each(|stat| stat.restart(self.warmup));
+        self.labels.for_each_of(process.id, |stat| stat.restart(self.warmup));
     }
 
     #[inline(always)]
@@ -103,24 +104,25 @@ impl Ledger {
         super::prefetch(self.stats.as_ptr().wrapping_add(process.first_stat));
     }
 
-    pub(super) fn enter(&mut self, process: &Process<'_>, key: Key, entry: Entry, effect: Rare) {
-        match effect {
-            Rare::Labelled { stat, label, value } => {
-                let (kind, start) =
-                    (process.declared()[usize::from(stat)].kind, self.start(process));
-                let labels = self.labelled.entry((process.id, stat)).or_default();
-                labels
-                    .entry(label)
-                    .or_insert_with(|| Stat::new(kind, start))
-                    .apply(value, key.time);
-            }
-            Rare::Record(what) => self.record(key, process.id, what),
-            Rare::Failure(cause) => self.fail(Failure { key, process: process.id, entry, cause }),
-        }
+    #[inline(never)]
+    pub(super) fn apply_labelled(
+        &mut self,
+        process: &Process<'_>,
+        now: Time,
+        label: LabelId,
+        value: u64,
+    ) {
+        let start = self.start(process);
+        let (stat, slot) = self.labels.get_mut(label);
+        let empty = || Stat::new(process.declared()[usize::from(stat)].kind, start);
+        slot.get_or_insert_with(empty).apply(value, now);
     }
 
-    fn record(&mut self, key: Key, process: ProcessId, what: What) {
-        self.records.push(Record { key, process, what });
+    pub(super) fn enter(&mut self, process: ProcessId, key: Key, entry: Entry, effect: Rare) {
+        match effect {
+            Rare::Record(what) => self.records.push(Record { key, process, what }),
+            Rare::Failure(cause) => self.fail(Failure { key, process, entry, cause }),
+        }
     }
 
     pub fn fail(&mut self, failure: Failure) {
@@ -137,8 +139,8 @@ impl Ledger {
         let id = process.id;
         (0..process.stat_count).zip(&self.stats[process.first_stat..]).flat_map(
             move |(at, plain)| {
-                let labels = self.labelled.get(&(id, at)).into_iter().flatten();
-                let labelled = labels.map(move |(label, stat)| (at, Some(label.clone()), stat));
+                let labels = self.labels.of(id, at);
+                let labelled = labels.map(move |(label, stat)| (at, Some(label.into()), stat));
                 std::iter::once((at, None, plain)).chain(labelled)
             },
         )

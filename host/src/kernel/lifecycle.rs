@@ -42,7 +42,7 @@ impl<'g> Partition<'g> {
                 Ok(()) => self.dispatch(occasion, &mut AtOnce),
                 Err(cause) => self.fail_at_start(id, cause),
             }
-            if self.ledger.failure.is_some() {
+            if self.ledger.failure.is_some() || !self.has_room(id) {
                 return;
             }
         }
@@ -52,6 +52,9 @@ impl<'g> Partition<'g> {
     pub fn resume(&mut self, snapshot: Snapshot) {
         (self.start, self.ledger.reached) = (snapshot.time, Instant::at(snapshot.last_event));
         for saved in snapshot.processes {
+            if !self.has_room(saved.process) {
+                return;
+            }
             let graph = self.graph;
             let decode = || graph.config(saved.process).decode(&saved.state);
             match on_behalf_of(graph.name(saved.process), decode) {
@@ -62,6 +65,14 @@ impl<'g> Partition<'g> {
         for event in snapshot.pending {
             self.accept(event);
         }
+    }
+
+    /// Looks at the memory now and then while processes are made, and fails if it has run out.
+    fn has_room(&mut self, process: ProcessId) -> bool {
+        let count = self.processes.len();
+        let due = count > 0 && (count.is_power_of_two() || count.is_multiple_of(512));
+        let passed = due.then(|| (self.passed_limit)()).flatten();
+        passed.map(|limit| self.fail_at_start(process, Cause::Memory(limit))).is_none()
     }
 
     fn fail_at_start(&mut self, process: ProcessId, cause: Cause) {
@@ -106,15 +117,16 @@ impl<'g> Partition<'g> {
     }
 
     /// This partition's part of a snapshot at a time, once all before it is committed. It is
-    /// incomplete if a state cannot be saved, which is a failure.
-    pub fn snapshot(&mut self, time: Time) -> Snapshot {
+    /// incomplete if a state cannot be saved, which fails the run at `now`, before any end hook.
+    pub fn snapshot(&mut self, time: Time, now: Time) -> Snapshot {
         self.sweep();
         let mut processes = Vec::with_capacity(self.processes.len());
         for process in &self.processes {
             let Process { id, serial, digest, warm, .. } = *process;
             let state = on_behalf_of(self.graph.name(id), || process.instance.encode());
             let state = state.unwrap_or_else(|reason| {
-                let (key, cause) = (Key::of_end(id, time), Cause::Unsaved(reason));
+                let (key, cause) =
+                    (Key { priority: i32::MIN, ..Key::of_end(id, now) }, Cause::Unsaved(reason));
                 self.ledger.fail(Failure { key, process: id, entry: Entry::END, cause });
                 Vec::new()
             });

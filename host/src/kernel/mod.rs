@@ -7,6 +7,7 @@ mod effect;
 mod event;
 mod execute;
 mod failure;
+mod labels;
 mod layout;
 mod ledger;
 mod lifecycle;

@@ -57,6 +57,8 @@ pub struct Partition<'g> {
     pub caller: Caller<'g>,
     /// The bytes of all long payloads and texts so far, for weighing what the partition holds.
     pub spilled: u64,
+    /// Gives the memory limit if the worker is over it.
+    pub(super) passed_limit: &'g dyn Fn() -> Option<u64>,
     pub(super) cancelled: Cancelled,
     /// Events in the queue that were retracted.
     retracted: usize,
@@ -72,6 +74,7 @@ impl<'g> Partition<'g> {
         layout: &'g Layout,
         queue: Queue,
         capture: Capture,
+        passed_limit: &'g dyn Fn() -> Option<u64>,
     ) -> Self {
         let wants = if capture.detail.is_some() { WANTS_TRACE | WANTS_SHOW } else { 0 };
         Self {
@@ -87,6 +90,7 @@ impl<'g> Partition<'g> {
             capture,
             caller: Caller::new(&graph.names, wants),
             spilled: 0,
+            passed_limit,
             cancelled: Cancelled::default(),
             retracted: 0,
             unswept: 0,
@@ -130,6 +134,7 @@ impl<'g> Partition<'g> {
         if let Some(soon) = self.queue.upcoming(3) {
             let process = &self.processes[soon.target().index()];
             prefetch(process.instance.address());
+            prefetch(process.instance.address().wrapping_add(48));
             prefetch(self.graph.wiring.address(process.outlets));
             self.ledger.prefetch(process);
         }

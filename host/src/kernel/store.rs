@@ -23,6 +23,9 @@ impl Store {
     #[inline(always)]
     pub fn insert(&mut self, event: impl FnOnce() -> Event) -> Slot {
         let slot = self.free.pop().unwrap_or_else(|| self.grow());
+        if let Some(&next) = self.free.last() {
+            self.prefetch(next);
+        }
         // A free slot holds `None`, so there is nothing to drop.
         std::mem::forget(self.lines[slot.0 as usize].0.replace(event()));
         slot

@@ -62,7 +62,14 @@ pub(super) fn run(
         None => Err(Error::Usage("only the `parsimony` executable can start workers".into())),
         Some(None) => local::run(options.worker_count(), request),
         #[cfg(feature = "mpi")]
-        Some(Some(launched)) if launched.ranks > 1 => cluster::run(request),
+        Some(Some(launched)) if launched.ranks > 1 => {
+            // The ranks may each have a machine, so the default memory limit is not shared out.
+            let memory_limit = options.memory_limit.or(Some(super::memory::default_limit(1)));
+            cluster::run(Request {
+                options: &Options { memory_limit, ..options.clone() },
+                ..request
+            })
+        }
         Some(Some(_)) => local::run(options.workers.map_or(1, usize::from), request),
     }
 }

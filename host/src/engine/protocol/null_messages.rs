@@ -5,6 +5,8 @@
 //! Promises alone would cross an idle gap in steps of the lookahead, and a cycle without lookahead
 //! never. So a blocked partition also joins a round, whose verdict leaps the gap.
 
+use std::time::Duration;
+
 use super::grant::Grant;
 use super::windows::FULL_OUTBOX;
 use super::{Rules, Stride, Turn};
@@ -16,6 +18,42 @@ use crate::topology::{PartitionId, Ticks};
 
 /// How often in a round a partition passes promises on without having run an event.
 const IDLE_RELAYS: u8 = 1;
+
+/// So many events are worth a message.
+const BUSY: usize = 16;
+/// How long a blocked partition waits for a promise before it calls for a round.
+const PATIENCE: Duration = Duration::from_micros(200);
+/// After waiting in vain it calls for a round at once, so many times.
+const IMPATIENT: u8 = 64;
+
+/// While promises keep a partition busy, rounds would only double the messages.
+#[derive(Default)]
+struct Patience {
+    /// Events since it was last blocked.
+    streak: usize,
+    until: Option<Duration>,
+    impatient: u8,
+}
+
+impl Patience {
+    fn temper(&mut self, ran: usize, stride: Stride, now: Duration) -> Stride {
+        self.streak += ran;
+        if ran > 0 {
+            self.until = None;
+        }
+        if stride != Stride::Blocked {
+            return stride;
+        }
+        if std::mem::take(&mut self.streak) >= BUSY {
+            self.until = (self.impatient == 0).then_some(now + PATIENCE);
+            self.impatient = self.impatient.saturating_sub(1);
+        }
+        if self.until.take_if(|until| now >= *until).is_some() {
+            self.impatient = IMPATIENT;
+        }
+        self.until.map_or(Stride::Blocked, |until| Stride::Early(until - now))
+    }
+}
 
 pub struct NullMessages<'g> {
     border: &'g Border,
@@ -30,6 +68,7 @@ pub struct NullMessages<'g> {
     ran_since: bool,
     /// Whether each of `border.outward` has the promise that is being given.
     told: Vec<bool>,
+    patience: Patience,
     nulls: u64,
 }
 
@@ -44,8 +83,21 @@ impl<'g> NullMessages<'g> {
             relays_left: IDLE_RELAYS,
             ran_since: false,
             told: vec![false; border.outward.len()],
+            patience: Patience::default(),
             nulls: 0,
         }
+    }
+
+    /// Pauses after one lookahead of busy work. A neighbour that had to wait for a promise until
+    /// two were done would take turns with this partition, instead of running beside it.
+    fn run(&self, own: &mut Partition<'_>, post: &Post<'_>, turn: Turn) -> (usize, Stride) {
+        let pause = self.announced.after(self.border.lookahead.unwrap_or_default());
+        let mut ran = self.grant.run(own, post, turn.bound.min(pause), turn.budget);
+        if ran >= BUSY && own.next_instant() < self.grant.horizon.min(turn.bound) {
+            return (ran, Stride::Going);
+        }
+        ran += self.grant.run(own, post, turn.bound, turn.budget - ran);
+        (ran, Stride::after(ran, turn.budget))
     }
 
     /// Whether a promise from `earliest` is worth a message to every neighbour.
@@ -99,16 +151,15 @@ impl<'g> Rules<'g> for NullMessages<'g> {
     ) -> (usize, Stride) {
         let least = || self.promises.iter().copied().min().unwrap_or(Instant::NEVER);
         self.grant.horizon = self.grant.horizon.max(*self.least.get_or_insert_with(least));
-        let ran = self.grant.run(own, post, turn.bound, turn.budget);
+        let (ran, stride) = self.run(own, post, turn);
         self.ran_since |= ran > 0;
-        let stride = Stride::after(ran, turn.budget);
         let earliest = own.next_instant().min(self.grant.safe(own, post));
         if self.is_worth_telling(earliest, stride) {
             self.announce(own, post, earliest);
         } else if own.outbox.waiting() >= FULL_OUTBOX {
             post.flush(&mut own.outbox);
         }
-        (ran, stride)
+        (ran, self.patience.temper(ran, stride, turn.now))
     }
 
     fn join(&mut self, outlook: &mut Outlook) -> Instant {

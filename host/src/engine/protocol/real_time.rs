@@ -12,6 +12,8 @@ use crate::topology::{Ticks, Time};
 
 pub struct RealTime {
     grant: Grant,
+    /// The last verdict's.
+    floor: Instant,
     /// Ticks in a second of the wall clock.
     rate: f64,
     /// When the run's first time was due.
@@ -26,6 +28,7 @@ impl RealTime {
     pub fn new(plan: &Plan<'_>, grant: Grant) -> Self {
         Self {
             grant,
+            floor: Instant::default(),
             rate: plan.graph.settings.clock.ticks_per_second() * plan.options.speed,
             origin: None,
             short_of_limit: None,
@@ -38,6 +41,7 @@ impl RealTime {
 impl<'g> Rules<'g> for RealTime {
     fn learn(&mut self, _: &mut Partition<'g>, outlook: &Outlook, _: Instant) {
         self.grant.learn(outlook);
+        self.floor = outlook.floor;
     }
 
     fn advance(
@@ -50,11 +54,16 @@ impl<'g> Rules<'g> for RealTime {
         let due = |time: Time| started.saturating_add(wall(time.since(start), self.rate));
         let limit = turn.limit.time;
         self.short_of_limit = (turn.now < due(limit)).then(|| Instant::at(Time(limit.0 - 1)));
+        // All rest until the earliest event anywhere is due, and then hurry to the next verdict.
+        let awaited = due(self.floor.time.min(limit));
+        if turn.now < awaited && self.floor < Instant::NEVER {
+            return (0, Stride::Early(awaited - turn.now));
+        }
         let next = own.next_instant();
-        let due = due(next.time.min(limit));
+        let due = due(next.time);
         if turn.now < due {
             let allowed = next < self.grant.safe(own, post).min(turn.bound);
-            let waits = allowed || (turn.limit..Instant::NEVER).contains(&next);
+            let waits = allowed && !post.rounds.may_join();
             return (0, if waits { Stride::Early(due - turn.now) } else { Stride::Blocked });
         }
         // One event a step, so that the clock is read for each.

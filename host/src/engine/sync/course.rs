@@ -68,6 +68,7 @@ impl Course {
             Phase::Reporting(ending) | Phase::Done(ending) => Phase::Done(ending),
             _ if verdict.alarm > Alarm::Interrupted => Phase::Reporting(None),
             Phase::Counting => Phase::Reporting((!failed).then(|| self.ending(verdict))),
+            Phase::Saving(_) if failed => Phase::Counting,
             Phase::Holding => {
                 if verdict.earliest_stop < self.stop.0 {
                     self.stop = (verdict.earliest_stop, Stop::Interrupted);

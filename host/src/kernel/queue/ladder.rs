@@ -157,9 +157,10 @@ impl Ladder {
     }
 
     fn spread(&mut self, start: Time, last: Time) {
-        // With about the square root of the events in a bucket, the buckets' ends stay in the
-        // cache, and few new events fall into the one that is sorted already.
-        let wanted = 4 * self.unsorted.len().isqrt() as u64;
+        // With more buckets, fewer new events fall into the one that is sorted already. But their
+        // ends should stay in the first-level cache, as long as each can be sorted in the second.
+        let count = self.unsorted.len() as u64;
+        let wanted = (4 * count.isqrt()).min(128).max(count / 512);
         let range = last.0 - start.0;
         let shift = (range / wanted).checked_ilog2().unwrap_or(0);
         let buckets = vec![Bucket::default(); (range >> shift) as usize + 2];

@@ -146,23 +146,25 @@ impl<'g> History<'g> {
         (step, fate, effects)
     }
 
-    /// Hands over all steps before an instant as `remove` does, each process's in order.
+    /// Hands over all steps before an instant as `remove` does, each process's in order, with
+    /// the slot of one that is likely to come soon.
     #[inline(always)]
     pub fn commit_before(
         &mut self,
         gvt: Instant,
-        mut commit: impl FnMut(&mut Step<'g>, Fate, Effects<'_>),
+        mut commit: impl FnMut(&mut Step<'g>, Fate, Effects<'_>, Slot),
     ) {
         let mut stretches = std::mem::take(&mut self.stretches);
         for stretch in &mut stretches {
             while !stretch.is_empty() {
-                let step = &self.steps[stretch.start];
+                let (step, upcoming) =
+                    (&self.steps[stretch.start], self.steps[stretch.start + 8].slot);
                 if step.fate != Fate::Gone {
                     if step.instant >= gvt {
                         break;
                     }
                     let (step, fate, effects) = self.remove(StepId::new(stretch.start));
-                    commit(step, fate, effects);
+                    commit(step, fate, effects, upcoming);
                 }
                 stretch.start += 1;
             }
@@ -177,6 +179,11 @@ impl<'g> History<'g> {
         self.steps.start_at(oldest.unwrap_or(self.steps.held().end));
         self.effects.start_at(oldest_effect.unwrap_or(self.effects.held().end));
         self.stretches = stretches;
+    }
+
+    /// The instant of the step that was run longest ago.
+    pub fn oldest(&self) -> Option<Instant> {
+        self.steps.held().next().map(|oldest| self.steps[oldest].instant)
     }
 
     /// The event of the oldest step, if that lies so far ahead that dead steps pile up behind it.

@@ -95,7 +95,8 @@ impl<'g> TimeWarp<'g> {
     fn collect_fossils(&mut self, own: &mut Partition<'g>) {
         let Self { history, states, arrivals, tracks, .. } = self;
         let records = own.ledger.records.len();
-        history.commit_before(self.gvt, |step, fate, effects| {
+        history.commit_before(self.gvt, |step, fate, effects, upcoming| {
+            own.store.prefetch(upcoming);
             let event = &own.store[step.slot];
             let occasion = Occasion::of(step.process, event);
             let process = &mut own.processes[step.process.index()];

@@ -1,8 +1,8 @@
 //! How far Time Warp dares to run ahead of the GVT.
 //!
-//! Plain Time Warp limits only its uncommitted steps, by number and by memory. With a moving
-//! window, it is the distance in simulated time that is limited. Unless the user fixed it, the
-//! limit shrinks while much work is undone, and grows while it holds back work that is not.
+//! Uncommitted steps are limited by number and by memory, and with a moving window also by their
+//! distance in simulated time. That window, unless the user fixed it, or else the number, shrinks
+//! while much work is undone, and grows while it holds back work that is not.
 
 use super::history::History;
 use crate::engine::plan::Plan;
@@ -57,12 +57,19 @@ impl Optimism {
 
     /// The bound and the budget of a step. Events at the GVT are certain, and may always run.
     pub fn allow(&self, turn: Turn, gvt: Instant, history: &History<'_>) -> (Instant, usize) {
+        let holds = |times: usize| {
+            history.live >= times * self.steps || history.weight >= times as u64 * self.allowance
+        };
+        let certain = gvt.after(Ticks(0));
+        // Steps far ahead, run while there was nothing else to do, must not crowd out nearer ones.
+        let room = match history.oldest() {
+            _ if holds(2) => certain,
+            Some(oldest) if holds(1) => oldest.max(certain),
+            _ => Instant::NEVER,
+        };
         let bound = match self.limit {
-            _ if history.live >= self.steps || history.weight >= self.allowance => {
-                gvt.after(Ticks(0))
-            }
-            Limit::Steps => Instant::NEVER,
-            Limit::FixedWindow(window) | Limit::Window(window) => gvt.after(window),
+            Limit::Steps => room,
+            Limit::FixedWindow(window) | Limit::Window(window) => gvt.after(window).min(room),
         };
         // Mail leaves and arrives only between steps, and late mail causes rollbacks.
         (bound.min(turn.limit), turn.budget.min(self.steps / 8))

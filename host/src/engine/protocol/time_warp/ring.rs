@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut, Range};
 
+use crate::kernel::prefetch;
+
 pub struct Ring<T> {
     /// A power of two in length. Cells outside `held` keep what they last had.
     cells: Vec<T>,
@@ -29,6 +31,8 @@ impl<T: Default> Ring<T> {
         }
         let number = self.held.end;
         self.held.end += 1;
+        // Stores retire in order, so one that misses the cache holds up all later ones.
+        prefetch(std::ptr::from_ref(&self[number]).wrapping_byte_add(256));
         &mut self[number]
     }
 

@@ -63,7 +63,7 @@ impl<'g> TimeWarp<'g> {
                     }
                     Effect::Cancel { serial } => own.uncancel(process, serial),
                     Effect::Rare(rare) => track.failed &= !rare.is_failure(),
-                    Effect::Stat { .. } => {}
+                    Effect::Stat { .. } | Effect::Labelled { .. } => {}
                 }
             }
             if fate == Fate::Ran {

@@ -8,7 +8,7 @@ use crate::topology::Graph;
 
 /// Copying so many bytes of state costs about as much as a light event.
 const EVENT_COST: f64 = 256.0;
-/// A state's size is measured again after so many saves.
+/// A state's size is measured again after at most so many saves.
 const SAVES_A_MEASURE: u8 = 250;
 
 /// When states are saved.
@@ -36,6 +36,7 @@ pub struct Keeper<'g> {
     /// Events that it may still run before its state is saved again.
     unsaved: u16,
     saves_to_measure: u8,
+    saves_between: u8,
 }
 
 pub struct States<'g> {
@@ -75,8 +76,10 @@ impl<'g> States<'g> {
         }
         // The step's last saved state was taken, so there is nothing to drop.
         std::mem::forget(std::mem::replace(&mut step.saved, spares.pop()));
-        if let Some(next) = spares.last() {
-            prefetch(next.address());
+        if let Some(soon) = spares.get(spares.len().wrapping_sub(3)) {
+            // A small state may still lie across two lines.
+            prefetch(soon.address());
+            prefetch(soon.address().wrapping_add(48));
         }
         match keeper.saves_to_measure.checked_sub(1) {
             Some(left) => keeper.saves_to_measure = left,
@@ -93,7 +96,9 @@ impl<'g> States<'g> {
 
     #[inline(always)]
     pub fn recycle(&mut self, process: &Process<'g>, state: Option<Instance<'g>>) {
-        self.spares[process.config as usize].extend(state);
+        if let Some(state) = state {
+            self.spares[process.config as usize].push(state);
+        }
     }
 
     /// Keeps of a committed step what coasting may still need.
@@ -127,8 +132,10 @@ impl<'g> Keeper<'g> {
     fn measure(&mut self, process: &Process<'_>) {
         let size = process.instance.encode().map_or(0, |bytes| bytes.len());
         self.size = u32::try_from(size).unwrap_or(u32::MAX);
-        // A large state is saved seldom, and may have grown much by the next time.
-        self.saves_to_measure = if size < 1024 { SAVES_A_MEASURE } else { 16 };
+        // A young state may grow quickly, and a large one much between its rare saves.
+        let longest = if size < 1024 { SAVES_A_MEASURE } else { 16 };
+        self.saves_to_measure = self.saves_between.min(longest);
+        self.saves_between = self.saves_between.saturating_mul(8).max(4);
     }
 
     /// Brings the anchor up to a committed step. What is left in `step.saved` is spare.
