@@ -7,21 +7,21 @@ use crate::support::{Sandbox, assert_near, config, root};
 
 /// Each example with the end of a short run, and that run's digest.
 const EXAMPLES: [(&str, &str, &str); 16] = [
-    ("call-centre", "3h", "c22da142ee55b552e97b0af84f6ae9cd"),
-    ("campus", "20ms", "7dac5ae7db8d1bc71397a38584e50311"),
-    ("central-server", "620s", "908aa9c9194e746788aea240f416c1fc"),
-    ("circuits", "3h", "deacee156be097ec4918179579b7265a"),
-    ("fork-join", "620s", "c26de2f6940a2db959a4a47f358b3ac5"),
+    ("call-centre", "3h", "5c6df0175c430be635405176c55199f1"),
+    ("campus", "20ms", "03696fab3ddfeed563f86ab0ada49906"),
+    ("central-server", "620s", "ddf017f0f12033cb720f1af2801fd4b2"),
+    ("circuits", "3h", "0b43f97982e6985e748830ae62ca6437"),
+    ("fork-join", "620s", "d6febf1df95521ad162791b858a8c8e1"),
     ("manufacturing", "1000s", "72ff7006cea69730f4df778b24c09d6c"),
     ("manufacturing-a", "1000s", "10dec4200cf6d00a8b3f95a61555f940"),
-    ("mm1", "3700s", "44087e9fb94ddd0a13b43791d9cde3dc"),
-    ("mm1-process", "3700s", "f902613ac4cfe28a2fa1c6560301539b"),
+    ("mm1", "3700s", "7ba219923b803715f030bbea5fe7d28b"),
+    ("mm1-process", "3700s", "54af962963bcd070422ea909e98dd8ff"),
     ("nested", "1000s", "a511ba2e14855c2f1268de6e9cd6f5c6"),
-    ("parsimony-queue", "1000s", "790cfa9d10118ba7ad427aada8154ba2"),
-    ("phold", "2s", "003be26a45eef90458b4821f7658a118"),
+    ("parsimony-queue", "1000s", "9c17121007662c4a0c4030b758df7625"),
+    ("phold", "2s", "eb82b0670f3ec8fcbd9cfc4f66f8e56a"),
     ("replay", "1000s", "1594e152651a3f7a58bdc69849a450b2"),
     ("simjava", "1000s", "f343d894e5f43139996017bdb3389ac2"),
-    ("stop-and-wait", "10s", "29bca295d311f07b3cc37664af1c73d1"),
+    ("stop-and-wait", "10s", "868a7f57a4d947b157ee24a186754542"),
     ("switch", "1000s", "f64f7f58fe74f064f7000352f87684d6"),
 ];
 
@@ -69,8 +69,7 @@ fn examples_survive_a_checkpoint_and_time_warp() {
 
 #[test]
 fn mm1_follows_the_formulae() {
-    // Ten days leave the wait a standard error of 1.2%, and this seed is 3.4% low after them.
-    let server = &example("mm1", &["--end", "15d"])["stats"]["server"];
+    let server = &example("mm1", &[])["stats"]["server"];
     for (stat, mean) in [("wait", 3.2), ("response", 4.0), ("in_system", 4.0), ("utilization", 0.8)]
     {
         assert_near(&server[stat]["mean"], mean);
