@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use parsimony_abi::call::{Emit, Note, WANTS_SHOW, WANTS_TRACE};
+use parsimony_abi::call::{Note, WANTS_SHOW, WANTS_TRACE};
 
 use crate::effects::Effects;
 use crate::error::fault;

@@ -135,7 +135,8 @@ impl Findings<'_> {
     fn to_json(&self) -> Value {
         let graph = self.graph;
         let partitions = self.members.iter().map(|members| {
-            json!({ "processes": members.iter().map(|&it| graph.name(it)).collect::<Value>() })
+            let names: Value = members.iter().map(|&it| graph.name(it)).collect();
+            json!({ "processes": members.len(), "members": names })
         });
         let lookahead = self.limit.map(|cut| {
             let (from, to) = self.ends(cut);

@@ -21,6 +21,11 @@ pub trait Sink {
         false
     }
 
+    /// It has taken the table's place on standard output, and nobody reads that any more.
+    fn is_deserted(&self) -> bool {
+        false
+    }
+
     /// The run gave a result, perhaps an interrupted one.
     fn finish(self: Box<Self>, run: &Run) -> Result;
 
@@ -90,7 +95,7 @@ impl Observer for Monitor<'_, '_> {
     }
 
     fn interrupted(&self) -> bool {
-        signals::interrupted()
+        signals::interrupted() || matches!(&*self.sinks, [only] if only.is_deserted())
     }
 
     fn wants_detail(&self) -> bool {

@@ -11,7 +11,7 @@ use crate::engine::Stop;
 use crate::kernel::Snapshot;
 use crate::output::file::Claims;
 use crate::output::{Run, table};
-use crate::topology::{Graph, Time};
+use crate::topology::Graph;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -66,7 +66,7 @@ pub fn simulate(
 
 fn warn_if_cold(run: &Run) {
     let (settings, time) = (&run.graph.settings, run.outcome.results.time);
-    if settings.warmup > Time::ZERO && time <= settings.warmup {
+    if settings.is_warming_up(time) {
         console::warn(format_args!(
             "the run stopped at {}, within the warm-up time of {}, so its statistics say nothing of \
              the time after the warm-up",

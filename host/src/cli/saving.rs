@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::monitor::Sink;
-use super::{Result, console, signals, values};
+use super::{Error, Result, console, signals, values};
 use crate::engine::{Checkpoints, Options};
 use crate::kernel::Snapshot;
 use crate::output::Run;
@@ -39,6 +39,12 @@ impl SavingArgs {
         };
         signals::survive_file_size_limit();
         let file = claims.claim("--checkpoint", path)?;
+        if self.checkpoint_every.is_some() && !file.is_replaced() {
+            let path = path.display();
+            return Err(Error::Usage(format!(
+                "--checkpoint-every needs a file that it can replace, and {path} is a stream"
+            )));
+        }
         Ok(Some(Box::new(Saver { graph, file, failure: None })))
     }
 }

@@ -151,7 +151,8 @@ impl Serialize for Comparison<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("format", &FORMAT)?;
-        map.serialize_entry("agree", &self.agree())?;
+        let is_open = self.interrupted && self.agree();
+        map.serialize_entry("agree", &(!is_open).then(|| self.agree()))?;
         map.serialize_entry("interrupted", &self.interrupted)?;
         map.serialize_entry("runs", &self.attempts)?;
         map.end()

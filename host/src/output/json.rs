@@ -100,7 +100,6 @@ fn partition(effort: &Effort) -> Value {
         "rolled_back_events": effort.rolled_back_events,
         "anti_messages": effort.anti_messages,
         "sync_messages": effort.sync_messages,
-        "rounds": effort.rounds,
     })
 }
 

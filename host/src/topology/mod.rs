@@ -38,6 +38,7 @@ mod wiring;
 pub use error::{Error, nearest};
 pub use graph::{Graph, Group, GroupKind, NameTable, Process, ProcessId};
 pub use load::{load, rebuild};
+pub use overrides::same_key;
 pub use partition::{Cut, PartitionId, Partitioner, Placement};
 pub use settings::Settings;
 pub use sources::{Overrides, Sources};

@@ -29,6 +29,11 @@ pub fn apply(overrides: &Overrides, root: &mut Node, files: &mut Files<'_>) -> R
     Ok(())
 }
 
+/// Whether two keys for `--set` name one thing, as `n` and `vars.n` do.
+pub fn same_key(a: &str, b: &str) -> bool {
+    matches!((parse_path(a), parse_path(b)), (Ok(a), Ok(b)) if a == b)
+}
+
 /// The steps of a path such as `processes."a b".params.weights[2]`. One step alone is a variable.
 fn parse_path(key: &str) -> Result<Vec<&str>> {
     let malformed = || {

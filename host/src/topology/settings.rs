@@ -24,6 +24,11 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether a run that stops at this time has seen nothing after the warm-up.
+    pub fn is_warming_up(&self, time: Time) -> bool {
+        self.warmup > Time::ZERO && time <= self.warmup
+    }
+
     pub(super) fn read(node: Option<&Node>, scope: Scope<'_>, files: &Files<'_>) -> Result<Self> {
         const KEYS: [&str; 7] =
             ["end", "warmup", "seed", "engine", "resolution", "time_unit", "max_depth"];

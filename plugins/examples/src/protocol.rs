@@ -59,7 +59,7 @@ impl Sender {
     // One try is a cycle, which keeps short what a rollback has to replay.
     #[cycle]
     async fn cycle(&mut self, cx: &mut Context<Self>) {
-        if cx.params().limit == Some(self.number) {
+        if cx.params().limit.is_some_and(|limit| self.number >= limit) {
             cx.show("done");
             cx.stop().await;
         }

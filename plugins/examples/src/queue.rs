@@ -30,7 +30,7 @@ impl Source {
 
     #[cycle]
     async fn cycle(&mut self, cx: &mut Context<Self>) {
-        if cx.params().limit == Some(self.sent) {
+        if cx.params().limit.is_some_and(|limit| self.sent >= limit) {
             cx.show("done");
             cx.stop().await;
         }

@@ -45,11 +45,10 @@ pub struct Transmission {
     lost: bool,
 }
 
-/// Times count from the start of the busy period, so rounding them to ticks does not add up.
+/// Bytes count from the start of the busy period, so rounding their times to ticks does not add up.
 #[data]
 #[derive(Copy, Default)]
 struct Transmitter {
-    busy_since: Time,
     free_at: Time,
     bytes: u64,
     packets: u64,
@@ -78,17 +77,16 @@ impl Links {
             return count_drop("queue", cx);
         }
         if self.transmitters[link].packets == 0 {
-            self.transmitters[link] =
-                Transmitter { busy_since: now, free_at: now, bytes: 0, packets: 0 };
+            self.transmitters[link] = Transmitter { free_at: now, bytes: 0, packets: 0 };
             self.busy += 1;
             self.publish(link, 1, cx);
         }
         let transmitter = &mut self.transmitters[link];
         cx.record(M::LINK_STATS.wait, transmitter.free_at - now);
         transmitter.packets += 1;
+        let before = settings.time_for(transmitter.bytes, cx.clock());
         transmitter.bytes += u64::from(packet.bytes);
-        transmitter.free_at =
-            transmitter.busy_since + settings.time_for(transmitter.bytes, cx.clock());
+        transmitter.free_at += settings.time_for(transmitter.bytes, cx.clock()) - before;
         let delay = transmitter.free_at - now;
         let lost = settings.loss > 0.0 && cx.rng().random_bool(settings.loss);
         cx.schedule(delay, M::TRANSMITTED_TIMER, Transmission { link, lost });

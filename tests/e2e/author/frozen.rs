@@ -59,10 +59,9 @@ fn source_for_the_first_api_compiles_and_resumes_a_checkpoint_of_the_first_forma
 #[test]
 fn a_checkpoint_of_an_earlier_build_resumes_on_the_present_stock_plugin() {
     let sandbox = Sandbox::default();
-    for (plugin, example, end, options) in [
-        ("phold", "phold", "30s", &["--set", "n=4"][..]),
-        ("queueing", "call-centre", "4h", &[]),
-    ] {
+    for (plugin, example, end, options) in
+        [("phold", "phold", "30s", &["--set", "n=4"][..]), ("queueing", "call-centre", "4h", &[])]
+    {
         let resume = ["resume", &frozen(&format!("{plugin}-1.checkpoint")), "--end", end];
         let warning = format!("plugin `{plugin}` was saved as 1.0.0 (bundled");
         assert_mentions(&sandbox.stderr(0, &resume), &[&warning]);

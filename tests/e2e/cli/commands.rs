@@ -95,7 +95,7 @@ fn check_shows_the_partitions_and_the_channel_that_limits_lookahead() {
     let lookahead = json!({ "seconds": 0.003, "ticks": 3_000_000, "from": "b.out", "to": "c.in" });
     assert_eq!(found["lookahead"], lookahead);
     assert_eq!(found["partitions"].as_array().unwrap().len(), 4);
-    assert_eq!(found["partitions"][0]["processes"], json!(["a", "c"]));
+    assert_eq!(found["partitions"][0]["members"], json!(["a", "c"]));
     assert_eq!(sandbox.json(&["check", "a.toml", "--threads", "1"])["lookahead"], Value::Null);
     assert_eq!(sandbox.json(&["check", &config("phold")])["channels"], 1024 * 1024);
 }

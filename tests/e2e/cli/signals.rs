@@ -31,6 +31,16 @@ impl Running {
         kill_process(Pid::from_child(&self.0), signal).unwrap();
     }
 
+    /// Waits for the exit status, doing something now and then.
+    fn status(&mut self, meanwhile: impl Fn(&Self)) -> Option<i32> {
+        let started = Instant::now();
+        while self.0.try_wait().unwrap().is_none() && started.elapsed() < PATIENCE {
+            meanwhile(self);
+            thread::sleep(Duration::from_millis(150));
+        }
+        self.0.try_wait().unwrap()?.code()
+    }
+
     /// The standard output of a run that ends as interrupted.
     fn interrupt(mut self, signal: Signal) -> String {
         self.signal(signal);
@@ -66,18 +76,15 @@ fn a_signal_gives_the_statistics_up_to_one_time() {
         let running = Running::until(STARTED, sandbox.command(&[command, "a.toml"]));
         assert_mentions(&running.interrupt(Signal::TERM), &[shown, "interrupted"]);
     }
+    let running = Running::until(STARTED, sandbox.command(&["compare", "a.toml", "--json"]));
+    assert_mentions(&running.interrupt(Signal::TERM), &["\"agree\": null"]);
 }
 
 #[test]
 fn a_second_signal_ends_a_run_that_cannot_stop() {
     let sandbox = scribe("then = 'hang'");
     let mut running = Running::until("hanging", sandbox.command(&["run", "a.toml"]));
-    let started = Instant::now();
-    while running.0.try_wait().unwrap().is_none() && started.elapsed() < PATIENCE {
-        running.signal(Signal::INT);
-        thread::sleep(Duration::from_millis(150));
-    }
-    assert_eq!(running.0.try_wait().unwrap().unwrap().code(), Some(130));
+    assert_eq!(running.status(|running| running.signal(Signal::INT)), Some(130));
 }
 
 /// The end that reads the screen, and the end that a program writes to.
@@ -109,4 +116,12 @@ fn a_terminal_shows_events_going_by_while_time_stands_still() {
         }
     }
     assert!(counts.len() == 3 && counts.iter().all(|it| it.contains(" events")), "{counts:?}");
+}
+
+#[test]
+fn an_endless_run_stops_when_its_only_output_is_read_no_more() {
+    let sandbox = scribe("then = 'go'");
+    let mut running = Running::until(STARTED, sandbox.command(&["run", "a.toml", "--trace", "-"]));
+    drop(running.0.stdout.take());
+    assert_eq!(running.status(|_| {}), Some(130));
 }

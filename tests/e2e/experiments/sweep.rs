@@ -165,7 +165,7 @@ fn bad_sweeps_are_refused_before_anything_runs() {
         ("--vary service=1s,,2s", "a value is empty"),
         ("--vary service=1s,1s", "`1s` is given twice"),
         ("--vary service=uniform(1s,2s", "a closing `)` is missing"),
-        ("--vary service=1s --vary service=2s", "varied twice"),
+        ("--vary service=1s --vary vars.service=2s", "varied twice"),
         ("--vary servce=1s", "`service`"),
         ("--vary service=1s,soon", "`soon` is not a duration"),
         ("--vary simulation.end=1s,2s --end 3s", "--end would override"),
@@ -179,4 +179,11 @@ fn bad_sweeps_are_refused_before_anything_runs() {
         );
     }
     assert!(journals(&sandbox).is_empty());
+}
+
+#[test]
+fn runs_that_stop_within_the_warm_up_get_a_warning() {
+    let command = "sweep {} --end 50s --vary simulation.warmup=10s,1min --replications 3";
+    let warning = Sandbox::default().stderr(0, &words(command, &config("mm1")));
+    assert_mentions(&warning, &["3 runs stopped within the warm-up time"]);
 }

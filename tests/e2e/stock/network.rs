@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::{example, failure, process, run};
-use crate::support::assert_mentions;
+use crate::support::{Sandbox, assert_mentions, config};
 
 fn link(a: &str, b: &str, more: &str) -> String {
     let ends = format!("between = ['{a}.link', '{b}.link']");
@@ -38,6 +38,16 @@ fn ten_frames_cross_a_switch_at_exact_times() {
         assert_eq!([&latency["min"], &latency["max"]], [250e-6, 1330e-6], "{bandwidth}");
         assert_eq!([&latency["count"], &result["ticks"]], [10, 1_330_000]);
     }
+}
+
+#[test]
+fn a_link_that_is_resumed_faster_first_sends_what_it_had_queued() {
+    let (sandbox, pace) = (Sandbox::default(), "processes.a.params.interarrival=100us");
+    let first = ["run", &config("switch"), "--set", pace, "--end", "450us", "--checkpoint", "c"];
+    sandbox.expect(0, &first);
+    let faster = ["resume", "c", "--end", "1s", "--set", "links.0.params.bandwidth=10Gbit/s"];
+    // The sixth frame comes at 500 µs, and the fifth has left at 600 µs.
+    assert_eq!(sandbox.json(&faster)["result"]["stats"]["a"]["wait"]["max"], 100e-6);
 }
 
 #[test]

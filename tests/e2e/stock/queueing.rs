@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::{failure, process, run};
-use crate::support::{assert_mentions, assert_near};
+use crate::support::{Sandbox, assert_mentions, assert_near};
 
 /// Sources that feed one station, `s`.
 fn topology(end: &str, sources: &[&str], station: &str) -> String {
@@ -75,4 +75,27 @@ fn three_jobs_have_the_longest_stay_of_their_discipline() {
 fn a_class_without_a_service_time_is_named() {
     let message = failure(1, &topology("1h", &CLASSES, "service = { high = '1s' }"));
     assert_mentions(&message, &["no time for a job of class `low`"]);
+}
+
+#[test]
+fn a_resumed_station_follows_its_new_parameters() {
+    // Ten jobs of 10 s come at once, and the run is saved at 5 s.
+    for (before, after, last_leaves) in [
+        ("servers = 1", "servers=3", 40.0),
+        ("servers = 4", "servers=1", 70.0),
+        ("servers = 1, discipline = 'lifo'", "servers=3", 40.0),
+        ("servers = 4, discipline = 'lifo'", "servers=1", 70.0),
+        ("servers = 2", "discipline=lifo", 50.0),
+        ("servers = 2, discipline = 'lifo'", "discipline=fifo", 50.0),
+    ] {
+        let (sandbox, params) = (Sandbox::default(), format!("service = '10s', {before}"));
+        sandbox.write("t.toml", topology("5s", &["interarrival = '0s', limit = 10"], &params));
+        sandbox.expect(0, &["run", "t.toml", "--checkpoint", "c"]);
+        let set = format!("processes.s.params.{after}");
+        let resumed = sandbox.json(&["resume", "c", "--end", "1h", "--set", &set]);
+        let stats = &resumed["result"]["stats"]["s"];
+        assert_eq!(stats["served"]["count"], 10, "{before} to {after}");
+        assert_eq!(stats["response"]["max"], last_leaves, "{before} to {after}");
+        assert_eq!(stats["utilization"]["last"], 0, "{before} to {after}");
+    }
 }

@@ -80,7 +80,7 @@ fn processes_are_in_name_order_whatever_the_order_of_tables() {
 
     let check = sandbox.json(&["check", &config("phold"), "--set", "n=12", "--threads", "1"]);
     let names: Vec<_> = (0..12).map(|index| format!("node[{index}]")).collect();
-    assert_eq!(check["partitions"][0]["processes"], json!(names));
+    assert_eq!(check["partitions"][0]["members"], json!(names));
 }
 
 #[test]
@@ -149,7 +149,7 @@ fn each_partitioner_places_processes_and_pins_win() {
     let phold = config("phold");
     let second = |options: &[&str]| {
         let check = [&["check", &phold, "--set", "n=4", "--threads", "2"], options].concat();
-        sandbox.json(&check)["partitions"][1]["processes"].take()
+        sandbox.json(&check)["partitions"][1]["members"].take()
     };
     let nodes = |indices: [u32; 2]| json!(indices.map(|index| format!("node[{index}]")));
     for (partitioner, expected) in [("auto", [2, 3]), ("block", [2, 3]), ("round-robin", [1, 3])] {

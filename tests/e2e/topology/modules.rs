@@ -79,7 +79,7 @@ fn modules_nest_across_files_with_variables_and_pins() {
 
     let check =
         sandbox.json(&["check", "t.toml", "--threads", "2", "--partitioner", "round-robin"]);
-    let second = check["partitions"][1]["processes"].to_string();
+    let second = check["partitions"][1]["members"].to_string();
     assert_eq!((second.matches("/second/").count(), second.matches("/first/").count()), (4, 0));
 }
 

@@ -49,7 +49,11 @@ impl Sink for TraceSink<'_> {
     }
 
     fn wants_detail(&self) -> bool {
-        self.reached.unwrap_or(Time::ZERO) < self.until
+        self.reached.unwrap_or(Time::ZERO) < self.until && !self.is_deserted()
+    }
+
+    fn is_deserted(&self) -> bool {
+        self.draft.is_deserted()
     }
 
     fn finish(self: Box<Self>, run: &Run) -> Result {

@@ -20,7 +20,7 @@ use crate::output::file::{Claims, OutputFile};
 use crate::output::report;
 use crate::output::sweep::{Axis, Failure, MOST_RUNS, Plan, RunId, Sweep};
 use crate::output::text::{count, counted};
-use crate::plugin;
+use crate::{plugin, topology};
 
 /// So many failed replications are named on standard error.
 const MOST_NAMED: usize = 100;
@@ -81,6 +81,7 @@ pub fn execute(args: &Args) -> Result {
 
     let sweep = summarise(&points, &finished, failed)?;
     outputs.write(&sweep, &points.sources.main)?;
+    warn_if_cold(&finished);
     if let Some(journal) = journal.filter(|_| sweep.missing == 0 || finished.is_empty()) {
         // One that stays does no harm: it holds the results that its runs would give again.
         let _ = journal.remove();
@@ -93,8 +94,11 @@ impl Args {
     fn check_overrides(&self) -> Result {
         let TopologyArgs { end, seed, .. } = &self.topology;
         let given = [("end", end.is_some()), ("seed", seed.is_some())];
-        let is_varied =
-            |name| self.vary.iter().any(|axis| axis.key == format!("simulation.{name}"));
+        let is_varied = |name| {
+            self.vary
+                .iter()
+                .any(|axis| topology::same_key(&axis.key, &format!("simulation.{name}")))
+        };
         match given.into_iter().find(|&(name, is_given)| is_given && is_varied(name)) {
             Some((name, _)) => {
                 Err(Error::Usage(format!("--{name} would override --vary simulation.{name}")))
@@ -137,6 +141,16 @@ fn warn_unsaved(error: &io::Error) {
     console::warn(format_args!(
         "finished runs are not saved for a later sweep to continue from: {error}"
     ));
+}
+
+fn warn_if_cold(finished: &Finished) {
+    let cold = finished.values().filter(|sample| sample.is_cold).count();
+    if cold > 0 {
+        console::warn(format_args!(
+            "{} stopped within the warm-up time, and the intervals include figures from before it",
+            counted(cold as u64, "run")
+        ));
+    }
 }
 
 fn summarise<'a>(

@@ -62,14 +62,12 @@ const STACK: usize = 8 << 20;
 
 /// `None` if the run was interrupted.
 fn make(points: &Points, options: &Options, run: RunId) -> Option<Attempt> {
-    let outcome = points
-        .graph(run)
-        .and_then(|graph| Ok(engine::run(&graph, options, None, &mut Interruptible)?));
-    match outcome {
-        Ok(outcome) if outcome.results.stop == Stop::Interrupted => None,
-        Ok(outcome) => Some(Ok(Sample::new(outcome.results.measures))),
-        Err(error) => Some(Err(error.to_string())),
-    }
+    let sample = points.graph(run).and_then(|graph| {
+        let results = engine::run(&graph, options, None, &mut Interruptible)?.results;
+        let is_cold = graph.settings.is_warming_up(results.time);
+        Ok((results.stop != Stop::Interrupted).then(|| Sample::new(results.measures, is_cold)))
+    });
+    sample.map_err(|error| error.to_string()).transpose()
 }
 
 struct Interruptible;

@@ -29,13 +29,18 @@ impl Draft {
             Target::Stdout => (io::stdout().as_fd().try_clone_to_owned()?.into(), None),
             Target::Stderr => (io::stderr().as_fd().try_clone_to_owned()?.into(), None),
         };
-        let writer = BufWriter::with_capacity(1 << 16, Tolerant(file));
+        let writer = BufWriter::with_capacity(1 << 16, Tolerant { file, is_unread: false });
         Ok(Self { output: output.clone(), writer, name })
     }
 
     /// Names the file in an error that came from writing.
     pub fn error(&self, cause: io::Error) -> Error {
         self.output.error(cause)
+    }
+
+    /// It goes to standard output, whose reader has left.
+    pub fn is_deserted(&self) -> bool {
+        self.writer.get_ref().is_unread && matches!(self.output.target, Target::Stdout)
     }
 
     /// Puts the contents on the disk, and then in the old file's place.
@@ -46,7 +51,7 @@ impl Draft {
     fn replace(&mut self) -> io::Result<()> {
         self.writer.flush()?;
         let Target::File(path) = &self.output.target else { return Ok(()) };
-        let file = &self.writer.get_ref().0;
+        let file = &self.writer.get_ref().file;
         if let Ok(old) = fs::metadata(path) {
             // Only root can give a file away, and some file systems have no modes.
             let _ = fchown(file, Some(old.uid()), Some(old.gid()))
@@ -74,12 +79,18 @@ impl Write for Draft {
 }
 
 /// A reader that has seen enough, as `head` has, is no failure.
-struct Tolerant(File);
+struct Tolerant {
+    file: File,
+    is_unread: bool,
+}
 
 impl Write for Tolerant {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self.0.write(bytes) {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(bytes.len()),
+        match self.file.write(bytes) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+                self.is_unread = true;
+                Ok(bytes.len())
+            }
             written => written,
         }
     }

@@ -81,6 +81,11 @@ impl OutputFile {
         &self.path
     }
 
+    /// Whether new contents take the place of the old, and do not follow them.
+    pub fn is_replaced(&self) -> bool {
+        matches!(self.target, Target::File(_))
+    }
+
     /// Begins new contents.
     pub fn draft(&self) -> Result<Draft, Error> {
         Draft::new(self).map_err(|cause| self.error(cause))

@@ -29,10 +29,14 @@ type StatId = (ProcessId, u16, Option<Box<str>>);
 
 /// What one run observed: the count of each counter, and the mean of each tally and level.
 #[derive(Serialize, Deserialize)]
-pub struct Sample(Vec<(StatId, Option<f64>)>);
+pub struct Sample {
+    values: Vec<(StatId, Option<f64>)>,
+    /// The run stopped within its warm-up time.
+    pub is_cold: bool,
+}
 
 impl Sample {
-    pub fn new(measures: Vec<Measure>) -> Self {
+    pub fn new(measures: Vec<Measure>, is_cold: bool) -> Self {
         let observations = measures.into_iter().map(|Measure { process, stat, label, figures }| {
             let value = match figures {
                 Figures::Counter(count) => Some(count as f64),
@@ -41,7 +45,7 @@ impl Sample {
             };
             ((process, stat, label), value.filter(|value| value.is_finite()))
         });
-        Self(observations.collect())
+        Self { values: observations.collect(), is_cold }
     }
 }
 
@@ -98,7 +102,7 @@ impl<'a> Sweep<'a> {
     /// Adds the rows of the next point, from its samples in the order of their replications.
     pub fn add_point(&mut self, point: usize, graph: &Graph, samples: &[&Sample]) {
         let mut observed = BTreeMap::<_, Vec<_>>::new();
-        for (id, value) in samples.iter().flat_map(|sample| &sample.0) {
+        for (id, value) in samples.iter().flat_map(|sample| &sample.values) {
             observed.entry(id).or_default().push(*value);
         }
         for (&(process, stat, ref label), mut values) in observed {

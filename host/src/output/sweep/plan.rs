@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use crate::topology::same_key;
+
 /// The most runs in a sweep, over all its points.
 pub const MOST_RUNS: usize = 1_000_000;
 
@@ -76,7 +78,7 @@ pub struct Plan {
 impl Plan {
     pub fn new(axes: Vec<Axis>, replications: usize) -> Result<Self, String> {
         for (index, axis) in axes.iter().enumerate() {
-            if axes[..index].iter().any(|earlier| earlier.key == axis.key) {
+            if axes[..index].iter().any(|earlier| same_key(&earlier.key, &axis.key)) {
                 return Err(format!(
                     "`{}` is varied twice; give all its values in one --vary",
                     axis.key

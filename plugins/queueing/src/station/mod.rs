@@ -116,12 +116,12 @@ impl Station {
             return Ok(());
         }
         let visit = Visit { job, arrived: cx.now() };
-        if !params.is_plain() {
-            return self.in_ranks(cx, |ranked, cx| ranked.admit(visit, cx));
+        if !self.is_plain(params) {
+            return self.in_ranks(cx, |ranked, unranked, cx| ranked.admit(visit, unranked, cx));
         }
-        if params.all_busy(self.busy) {
+        if params.all_busy(self.busy) || !self.waiting.is_empty() {
             self.waiting.push_back(visit);
-            cx.set(Self::QUEUE, self.waiting.len());
+            self.serve_waiting(cx)?;
         } else {
             self.set_busy(self.busy + 1, cx);
             Self::serve(visit, cx)?;
@@ -134,9 +134,15 @@ impl Station {
     #[timer(priority = -1)]
     fn depart(&mut self, visit: Visit, cx: &mut Context<Self>) -> Result {
         visit.complete(cx);
-        if let Some(next) = self.waiting.pop_front() {
-            cx.set(Self::QUEUE, self.waiting.len());
+        if !self.is_plain(cx.params()) {
+            self.set_busy(self.busy - 1, cx);
+            return self.in_ranks(cx, |_, _, _| Ok(()));
+        }
+        if !cx.params().all_busy(self.busy - 1)
+            && let Some(next) = self.waiting.pop_front()
+        {
             Self::serve(next, cx)?;
+            self.serve_waiting(cx)?;
         } else {
             self.set_busy(self.busy - 1, cx);
         }
@@ -147,12 +153,15 @@ impl Station {
     // At one instant, services end first, so a job whose turn comes just in time does not abandon.
     #[timer(priority = -2)]
     fn finish(&mut self, rank: Rank, cx: &mut Context<Self>) -> Result {
-        self.in_ranks(cx, |ranked, cx| ranked.finish(rank, cx))
+        self.in_ranks(cx, |ranked, _, cx| {
+            ranked.finish(rank, cx);
+            Ok(())
+        })
     }
 
     #[timer(priority = -1)]
     fn give_up(&mut self, rank: Rank, cx: &mut Context<Self>) -> Result {
-        self.in_ranks(cx, |ranked, cx| {
+        self.in_ranks(cx, |ranked, _, cx| {
             ranked.give_up(rank, cx);
             Ok(())
         })
@@ -165,16 +174,39 @@ impl Station {
         Ok(())
     }
 
+    /// Servers are free beside a queue only when a run was resumed with more of them.
+    #[inline(always)]
+    fn serve_waiting(&mut self, cx: &mut Context<Self>) -> Result {
+        while !cx.params().all_busy(self.busy)
+            && let Some(next) = self.waiting.pop_front()
+        {
+            self.set_busy(self.busy + 1, cx);
+            Self::serve(next, cx)?;
+        }
+        cx.set(Self::QUEUE, self.waiting.len());
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn is_plain(&self, params: &Settings) -> bool {
+        params.is_plain() && self.ranked.is_none()
+    }
+
+    /// If a plain station was resumed as another, its queue joins the ranks, and `change` is told
+    /// how many of its services are still under way.
     #[inline(never)]
     fn in_ranks(
         &mut self,
         cx: &mut Context<Self>,
-        change: impl FnOnce(&mut Ranked, &mut Context<Self>) -> Result,
+        change: impl FnOnce(&mut Ranked, u64, &mut Context<Self>) -> Result,
     ) -> Result {
         let ranked = self.ranked.get_or_insert_default();
-        change(ranked, cx)?;
+        let unranked = self.busy - ranked.serving();
+        self.waiting.drain(..).for_each(|visit| ranked.adopt(visit, cx));
+        change(ranked, unranked, cx)?;
+        ranked.serve_waiting(unranked, cx)?;
         cx.set(Self::QUEUE, ranked.waiting());
-        let busy = ranked.serving();
+        let busy = unranked + ranked.serving();
         if busy != self.busy {
             self.set_busy(busy, cx);
         }

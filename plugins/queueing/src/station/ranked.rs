@@ -36,29 +36,46 @@ impl Ranked {
         self.serving.len() as u64
     }
 
-    pub fn admit(&mut self, visit: Visit, cx: &mut Context<Station>) -> Result {
+    /// `unranked` servers are busy besides its own.
+    pub fn admit(&mut self, visit: Visit, unranked: u64, cx: &mut Context<Station>) -> Result {
+        self.serve_waiting(unranked, cx)?;
         let params = cx.params();
         let rank = self.rank(&visit, params.discipline);
-        if params.preemptive && params.all_busy(self.serving()) {
+        if params.preemptive && params.all_busy(unranked + self.serving()) {
             self.interrupt_for(rank, cx);
         }
-        if !params.all_busy(self.serving()) {
+        if !params.all_busy(unranked + self.serving()) {
             return self.serve(rank, visit, Progress::Fresh { patience: None }, cx);
         }
-        let patience = params.patience.as_ref().and_then(|patience| patience.get(&visit.job));
-        let patience = patience.map(|patience| cx.schedule(patience, Station::GIVE_UP, rank));
-        self.waiting.insert(rank, (visit, Progress::Fresh { patience }));
+        self.keep_waiting(rank, visit, cx);
         Ok(())
     }
 
-    pub fn finish(&mut self, rank: Rank, cx: &mut Context<Station>) -> Result {
+    /// Takes over a job from a plain queue.
+    pub fn adopt(&mut self, visit: Visit, cx: &mut Context<Station>) {
+        let rank = self.rank(&visit, cx.params().discipline);
+        self.keep_waiting(rank, visit, cx);
+    }
+
+    fn keep_waiting(&mut self, rank: Rank, visit: Visit, cx: &mut Context<Station>) {
+        let patience = cx.params().patience.as_ref().and_then(|patience| patience.get(&visit.job));
+        let patience = patience.map(|patience| cx.schedule(patience, Station::GIVE_UP, rank));
+        self.waiting.insert(rank, (visit, Progress::Fresh { patience }));
+    }
+
+    pub fn finish(&mut self, rank: Rank, cx: &mut Context<Station>) {
         if let Some((visit, _)) = self.serving.remove(&rank) {
             visit.complete(cx);
         }
-        match self.waiting.pop_first() {
-            Some((rank, (visit, progress))) => self.serve(rank, visit, progress, cx),
-            None => Ok(()),
+    }
+
+    pub fn serve_waiting(&mut self, unranked: u64, cx: &mut Context<Station>) -> Result {
+        while !cx.params().all_busy(unranked + self.serving())
+            && let Some((rank, (visit, progress))) = self.waiting.pop_first()
+        {
+            self.serve(rank, visit, progress, cx)?;
         }
+        Ok(())
     }
 
     pub fn give_up(&mut self, rank: Rank, cx: &mut Context<Station>) {

@@ -106,6 +106,6 @@ impl Settings {
 
     #[inline(always)]
     pub fn all_busy(&self, busy: u64) -> bool {
-        matches!(self.servers, Servers::Count(count) if busy == count)
+        matches!(self.servers, Servers::Count(count) if busy >= count)
     }
 }
