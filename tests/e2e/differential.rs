@@ -240,7 +240,12 @@ fn a_protocol_broken_on_purpose_is_caught() {
             let mut trial = Trial::new(seed);
             let way =
                 trial.way(Engine::named(name).unwrap(), Some(Schedule::Sabotaged(seed, sabotage)));
-            catch_unwind(AssertUnwindSafe(|| trial.check_whole(&way))).is_err()
+            let run = || way.run(&trial.graph, None, &mut Witness::default());
+            match catch_unwind(AssertUnwindSafe(run)) {
+                Ok(Err(error)) if error.contains("given up") => false,
+                Ok(found) => found != trial.expected,
+                Err(_) => true,
+            }
         };
         assert!((0..120).any(is_caught), "{sabotage:?} goes unnoticed on {name}");
     }

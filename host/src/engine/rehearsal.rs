@@ -21,6 +21,8 @@ use crate::transport::seeded::Network;
 const TICK: Duration = Duration::from_micros(100);
 /// A run hangs if its nodes all rest for so many sweeps in a row with nothing in flight.
 const PATIENCE: usize = 1_000;
+/// A fault can make events breed for ever, so a sabotaged run is given up after so many.
+const MOST_SABOTAGED: usize = 50_000;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Schedule {
@@ -88,7 +90,7 @@ pub fn rehearse(
         .collect();
     let mut network = Network::new(plan.layout.partitions(), rng.as_mut().map(Rng::fork));
     let mut eagerness = vec![u8::MAX; nodes.len()];
-    let (mut now, mut quiet) = (Duration::ZERO, 0);
+    let (mut now, mut quiet, mut sabotaged) = (Duration::ZERO, 0, 0);
     while nodes.iter().any(|(.., need)| *need != Need::Nothing) {
         now += TICK;
         for ((id, node, need), eagerness) in nodes.iter_mut().zip(&mut eagerness) {
@@ -110,8 +112,12 @@ pub fn rehearse(
             *need = node.step(Pulse { now, budget, alarm: Alarm::None });
             if let Schedule::Sabotaged(_, sabotage) = schedule {
                 sabotage.spoil(node);
+                sabotaged += if let Need::Step(ran) = *need { ran } else { 0 };
             }
             node.outgoing().for_each(|(to, message)| network.send(*id, to, message));
+        }
+        if sabotaged > MOST_SABOTAGED {
+            return Err(Lost("given up".into()).into());
         }
         let resting = network.is_empty() && !nodes.iter().any(|it| matches!(it.2, Need::Step(_)));
         quiet = if resting { quiet + 1 } else { 0 };

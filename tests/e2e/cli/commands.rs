@@ -125,7 +125,7 @@ fn describe_shows_what_a_model_declares() {
     let sandbox = Sandbox::default();
     let station = sandbox.stdout(&["describe", "queueing.Station"]);
     let expected =
-        ["service: random duration (required)", "out: Job (one channel)", "wait: tally (s)"];
+        ["capacity: whole number (optional)", "out: Job (one channel)", "wait: tally (s)"];
     assert_lines(&station, &expected);
     assert_mentions(&station, &["Time to serve one job", "(default 1)"]);
     assert!(!station.contains("queueing.Sink"));

@@ -197,7 +197,7 @@ fn junk_in_the_folder_is_warned_of_and_touches_no_other_run() {
     assert_eq!(sandbox.stderr(0, &["plugins"]).lines().collect::<Vec<_>>(), expected);
     let listed = sandbox.json(&["plugins"])["plugins"].take();
     let names: Vec<_> = listed.as_array().unwrap().iter().map(|it| it["name"].clone()).collect();
-    assert_eq!(names, ["my_talker", "examples", "network", "phold", "queueing"]);
+    assert_eq!(names, ["examples", "my_talker", "network", "phold", "queueing"]);
 }
 
 #[test]
