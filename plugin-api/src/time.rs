@@ -223,12 +223,14 @@ macro_rules! tick_counts {
         }
 
         // Eight plain bytes: a count of ticks is rarely small, and a varint costs a loop each way.
+        // Only a float's bytes does postcard move in one go.
         impl Serialize for $name {
             #[inline]
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                match serializer.is_human_readable().then(Clock::ambient).flatten() {
-                    Some(clock) => serializer.serialize_f64(clock.units().seconds(self.0)),
-                    None => serializer.serialize_newtype_struct($wire, &self.0.to_le_bytes()),
+                match serializer.is_human_readable().then(Clock::ambient) {
+                    Some(Some(clock)) => serializer.serialize_f64(clock.units().seconds(self.0)),
+                    Some(None) => serializer.serialize_u64(self.0),
+                    None => serializer.serialize_newtype_struct($wire, &f64::from_bits(self.0)),
                 }
             }
         }
@@ -238,8 +240,11 @@ macro_rules! tick_counts {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                 #[derive(Deserialize)]
                 #[serde(rename = $wire)]
-                struct Bytes([u8; 8]);
-                Bytes::deserialize(deserializer).map(|bytes| Self(u64::from_le_bytes(bytes.0)))
+                struct Bits(f64);
+                match deserializer.is_human_readable() {
+                    true => u64::deserialize(deserializer).map(Self),
+                    false => Bits::deserialize(deserializer).map(|bits| Self(bits.0.to_bits())),
+                }
             }
         }
     )*};

@@ -1,7 +1,5 @@
 //! What is measured, and the goals.
 
-use std::{env, fs};
-
 use crate::entry::{Entry, Goal, Report, SEQUENTIAL, Unit, YARDSTICK};
 use crate::{Options, Result, measure, peers};
 
@@ -181,22 +179,16 @@ fn ties(options: &Options) -> Result<Vec<Entry>> {
 
 fn mm1(options: &Options) -> Result<Vec<Entry>> {
     let end = 50.0 * DAY;
-    let run = Run { unit: Unit::Jobs, ..Run::new("configs/mm1.toml", end, options) };
-    let run = run.args("--set simulation.warmup=0s");
-    let handlers = run.on(SEQUENTIAL).goals([Goal::Speed(1.0, peers::SYSTEMC.into())]);
-    let cyclic = run.on(SEQUENTIAL).args("--set processes.server.model=fixtures.CyclicServer");
-    let mut processes = cyclic.args("--plugins").variant("process style");
-    processes.command.push(fixtures_folder()?.into());
-    Ok([vec![handlers, processes], peers::mm1(shortened(end, options), options)].concat())
-}
-
-/// Cargo builds the fixtures beside the benchmark, among libraries that would hide stock plugins.
-fn fixtures_folder() -> Result<&'static str> {
-    const FOLDER: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/bench-plugins");
-    fs::create_dir_all(FOLDER)?;
-    let built = env::current_exe()?.with_file_name("libfixtures.so");
-    fs::copy(built, format!("{FOLDER}/libfixtures.so"))?;
-    Ok(FOLDER)
+    let on = |file, end| {
+        let run = Run { unit: Unit::Jobs, ..Run::new(file, end, options) };
+        run.args("--set simulation.warmup=0s").on(SEQUENTIAL)
+    };
+    let handlers = on("configs/mm1.toml", end).goals([Goal::Speed(1.0, peers::SYSTEMC.into())]);
+    let [short, processes] = [end / 10.0, end].map(|end| on("configs/mm1-process.toml", end));
+    let short = short.variant("process style, a tenth as long");
+    let goals = [Goal::Speed(0.5, SEQUENTIAL.into()), Goal::MemoryOf(1.2, short.name.clone())];
+    let ours = vec![handlers, processes.variant("process style").goals(goals), short];
+    Ok([ours, peers::mm1(shortened(end, options), options)].concat())
 }
 
 fn crowded(options: &Options) -> Result<Vec<Entry>> {

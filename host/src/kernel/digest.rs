@@ -29,7 +29,8 @@ impl ProcessDigest {
     pub fn absorb(&mut self, event: &Event) {
         let [a, b, c] = match &event.payload {
             Payload::Inline { len, bytes } => {
-                let word = |at: usize| u64::from_le_bytes(std::array::from_fn(|i| bytes[at + i]));
+                let word =
+                    |at: usize| bytes[at..].first_chunk().map_or(0, |it| u64::from_le_bytes(*it));
                 [word(0), word(8), word(INLINE - 8) >> 16 | u64::from(*len) << 48]
             }
             Payload::Shared(bytes) => [xxh3_64(bytes), bytes.len() as u64, u64::MAX],

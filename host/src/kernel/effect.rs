@@ -4,6 +4,7 @@ use super::labels::LabelId;
 use super::{Cause, Slot, What};
 use crate::topology::PartitionId;
 
+#[derive(Clone, Copy, Default)]
 pub enum Effect {
     /// An event for this partition.
     Local(Slot),
@@ -25,7 +26,9 @@ pub enum Effect {
         label: LabelId,
         value: u64,
     },
-    Rare(Box<Rare>),
+    /// Holds the place of a [`Rare`] effect.
+    #[default]
+    Rare,
 }
 
 /// Effects that are too large to be kept inline.
@@ -40,10 +43,12 @@ impl Rare {
     }
 }
 
-/// What becomes of an event's effects.
+/// What becomes of an event's effects: each is kept until it is committed or undone, or else handed
+/// back to be committed now.
 pub trait Journal {
-    /// Keeps an effect until it is committed or undone, or hands it back to be committed now.
     fn keep(&mut self, effect: Effect) -> Option<Effect>;
+
+    fn keep_rare(&mut self, effect: Rare) -> Option<Rare>;
 }
 
 /// The journal of events that are never undone.
@@ -52,6 +57,10 @@ pub(super) struct AtOnce;
 impl Journal for AtOnce {
     #[inline(always)]
     fn keep(&mut self, effect: Effect) -> Option<Effect> {
+        Some(effect)
+    }
+
+    fn keep_rare(&mut self, effect: Rare) -> Option<Rare> {
         Some(effect)
     }
 }

@@ -1,5 +1,6 @@
 //! An event, and the key that orders it.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use parsimony_abi::call::{END, FIRST_TIMER, INLINE, START};
@@ -10,10 +11,26 @@ use crate::topology::{ProcessId, Ticks, Time};
 
 /// A time and a depth. Every event's instant is later than its cause's, so the events of one
 /// instant cannot affect each other's existence.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Instant {
     pub time: Time,
     pub depth: u32,
+}
+
+impl Ord for Instant {
+    /// As one number, which takes two instructions where field by field takes nine.
+    #[inline(always)]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let number = |it: &Self| u128::from(it.time.0) << 64 | u128::from(it.depth);
+        number(self).cmp(&number(other))
+    }
+}
+
+impl PartialOrd for Instant {
+    #[inline(always)]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Instant {
@@ -84,6 +101,8 @@ impl Entry {
     pub const END: Self = Self(END);
     /// Marks an event that Time Warp has taken back, and the anti-message that asks for it.
     pub const RETRACTED: Self = Self(FIRST_TIMER - 1);
+    /// Marks a free slot of the store.
+    pub const VACANT: Self = Self(FIRST_TIMER - 2);
 
     #[inline]
     pub fn is_timer(self) -> bool {
@@ -118,6 +137,13 @@ pub struct Event {
 const _: () = assert!(size_of::<Event>() == 64);
 
 impl Event {
+    /// One that carries nothing, and stands for something that is no message or timer.
+    #[inline]
+    pub fn marker(Key { time, depth, priority, sender, serial }: Key, entry: Entry) -> Self {
+        let (target, channel, payload) = (sender, 0, Payload::EMPTY);
+        Self { time, depth, priority, sender, serial, target, entry, channel, payload }
+    }
+
     #[inline]
     pub fn key(&self) -> Key {
         let Self { time, depth, priority, sender, serial, .. } = *self;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::labels::{LabelId, Labels};
 use super::stats::{SavedStat, Stat};
-use super::{Entry, Event, Failure, Instant, Key, Process, Rare, Record};
+use super::{Event, Failure, Instant, Key, Process, Rare, Record};
 use crate::topology::{ProcessId, Settings, Time};
 
 /// A zero-delay loop is blamed on the processes that ran in so many last steps before the limit.
@@ -89,9 +89,15 @@ impl Ledger {
     #[cold]
     fn restart(&mut self, process: &mut Process<'_>) {
         process.warm = true;
-        let plain = self.stats[process.first_stat..].iter_mut().take(process.stat_count.into());
-        plain.for_each(|stat| stat.restart(self.warmup));
-        self.labels.for_each_of(process.id, |stat| stat.restart(self.warmup));
+        let warmup = self.warmup;
+        self.plain(process).iter_mut().for_each(|stat| stat.restart(warmup));
+        self.labels.for_each_of(process.id, |stat| stat.restart(warmup));
+    }
+
+    /// A process's statistics, but for those with labels.
+    #[inline(always)]
+    pub(super) fn plain(&mut self, process: &Process<'_>) -> &mut [Stat] {
+        &mut self.stats[process.first_stat..][..process.stat_count.into()]
     }
 
     #[inline(always)]
@@ -118,7 +124,9 @@ impl Ledger {
         slot.get_or_insert_with(empty).apply(value, now);
     }
 
-    pub(super) fn enter(&mut self, process: ProcessId, key: Key, entry: Entry, effect: Rare) {
+    #[inline(never)]
+    pub fn enter(&mut self, event: &Event, effect: Rare) {
+        let (key, process, entry) = (event.key(), event.target, event.entry);
         match effect {
             Rare::Record(what) => self.records.push(Record { key, process, what }),
             Rare::Failure(cause) => self.fail(Failure { key, process, entry, cause }),

@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128_with_seed};
 
 use super::effect::AtOnce;
+use super::queue::{Queue, Ticket};
 use super::stats::{Closing, Measure, SavedStat};
 use super::{
-    Cause, Entry, Failure, Instant, Key, Local, Occasion, Partition, Process, ProcessDigest,
+    Cause, Entry, Event, Failure, Instant, Key, Local, Partition, Process, ProcessDigest,
     ProcessSnapshot, Snapshot,
 };
 use crate::plugin::{Instance, Invocation, on_behalf_of};
@@ -24,7 +25,6 @@ impl<'g> Partition<'g> {
     pub fn start(&mut self, mut invoke: impl FnMut(&mut Self, Local, u128) -> Result<(), Cause>) {
         let graph = self.graph;
         for (local, &id) in (0..).map(Local).zip(self.layout.members(self.id)) {
-            let occasion = Occasion { process: local, key: Key::of_start(id), entry: Entry::START };
             let seed = stream_seed(graph.settings.seed, graph.name(id));
             let created = on_behalf_of(graph.name(id), || graph.config(id).create(seed))
                 .map_err(Cause::Model);
@@ -39,7 +39,7 @@ impl<'g> Partition<'g> {
                 invoke(self, local, seed)
             });
             match invoked {
-                Ok(()) => self.dispatch(occasion, &mut AtOnce),
+                Ok(()) => self.commit_hook(local, Key::of_start(id), Entry::START),
                 Err(cause) => self.fail_at_start(id, cause),
             }
             if self.ledger.failure.is_some() || !self.has_room(id) {
@@ -110,6 +110,17 @@ impl<'g> Partition<'g> {
         self.caller.call(&mut process.instance, invocation);
     }
 
+    /// Commits the effects of a hook that was just called. What an end hook sends is dropped.
+    fn commit_hook(&mut self, process: Local, key: Key, hook: Entry) {
+        let (slot, _) = self.store.insert(|| Event::marker(key, hook));
+        let ticket = Ticket::new(key.time, slot, process);
+        match hook {
+            Entry::END => _ = self.take_notes(ticket, &mut AtOnce),
+            _ => self.dispatch(ticket, &mut AtOnce),
+        }
+        self.store.remove(slot);
+    }
+
     /// The number of pending events, once all that ran is committed.
     pub fn pending(&mut self) -> u64 {
         self.sweep();
@@ -148,7 +159,7 @@ impl<'g> Partition<'g> {
     /// Runs the end hooks, and closes the statistics.
     pub fn finish(&mut self, end: Time) -> Share {
         // The figures take memory that the events can give.
-        (self.store, self.queue) = (Default::default(), super::queue::Queue::single());
+        (self.store, self.queue) = (Default::default(), Queue::single());
         let closing =
             Closing { clock: self.graph.settings.clock, end, histograms: self.capture.histograms };
         let mut share = Share::default();
@@ -160,7 +171,7 @@ impl<'g> Partition<'g> {
             self.ledger.warm_up(process, end);
             let key = Key::of_end(process.id, end);
             self.invoke_hook(local, Entry::END, end);
-            self.dispatch(Occasion { process: local, key, entry: Entry::END }, &mut AtOnce);
+            self.commit_hook(local, key, Entry::END);
             let process = &self.processes[local.index()];
             share.digests.push(process.digest);
             share.measures.extend(self.ledger.stats_of(process).map(|(stat, label, value)| {

@@ -7,8 +7,8 @@ use super::cancelled::Cancelled;
 use super::effect::AtOnce;
 use super::queue::{Queue, Ticket};
 use super::{
-    Capture, Entry, Event, Instant, Layout, Ledger, Local, Occasion, Outbox, ProcessDigest, Slot,
-    Store, prefetch,
+    Capture, Entry, Event, Instant, Layout, Ledger, Local, Outbox, ProcessDigest, Slot, Store,
+    prefetch,
 };
 use crate::plugin::{Caller, Instance};
 use crate::topology::{Graph, Outlets, PartitionId, ProcessId, Ticks, Time};
@@ -101,7 +101,7 @@ impl<'g> Partition<'g> {
     #[inline]
     pub fn accept(&mut self, event: Event) -> Slot {
         let (time, target) = (event.time, self.layout.address(event.target).local);
-        let slot = self.store.insert(|| event);
+        let (slot, _) = self.store.insert(|| event);
         self.queue.push(Ticket::new(time, slot, target), &self.store);
         slot
     }
@@ -111,7 +111,9 @@ impl<'g> Partition<'g> {
     pub fn peek(&mut self) -> Option<Ticket> {
         loop {
             let ticket = self.queue.peek(&self.store)?;
-            if self.retracted + self.cancelled.len() == 0 || !self.discard_if_void(ticket) {
+            let may_be_void =
+                self.store[ticket.slot()].entry == Entry::RETRACTED || self.cancelled.len() > 0;
+            if !may_be_void || !self.discard_if_void(ticket) {
                 return Some(ticket);
             }
             self.queue.pop();
@@ -170,10 +172,9 @@ impl<'g> Partition<'g> {
         let event = &self.store[ticket.slot()];
         self.ledger.count(&mut self.processes[ticket.target().index()], event);
         self.ledger.reached = event.instant();
-        let occasion = Occasion::of(ticket.target(), event);
         self.witness(ticket, &mut AtOnce);
+        self.dispatch(ticket, &mut AtOnce);
         self.store.remove(ticket.slot());
-        self.dispatch(occasion, &mut AtOnce);
     }
 
     #[inline(always)]

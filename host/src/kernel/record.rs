@@ -70,3 +70,11 @@ pub enum What {
         value: f64,
     },
 }
+
+impl Capture {
+    /// Whether detail is wanted of a process at a time.
+    #[inline(always)]
+    pub fn covers(&self, process: ProcessId, time: Time) -> bool {
+        self.detail.as_ref().is_some_and(|detail| detail.covers(process, time))
+    }
+}

@@ -2,57 +2,71 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::{Event, prefetch};
+use super::{Entry, Event, Key, Payload, prefetch};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Slot(pub(super) u32);
 
+/// A vacant line has an inline payload, and the next free slot as its channel.
 #[repr(align(64))]
-struct Line(Option<Event>);
+struct Line(Event);
 
 #[derive(Default)]
 pub struct Store {
     lines: Vec<Line>,
-    /// The slot freed last is reused first, while it is still in the cache.
-    free: Vec<Slot>,
+    /// The slot freed last, which is reused first, while it is still in the cache. The chain of
+    /// free slots ends just past the last line.
+    free: Slot,
+    len: usize,
 }
 
 impl Store {
     /// Takes a function, so that the event is written straight into its slot. Copying it from the
     /// stack, right after its fields were written there, stalls the processor.
     #[inline(always)]
-    pub fn insert(&mut self, event: impl FnOnce() -> Event) -> Slot {
-        let slot = self.free.pop().unwrap_or_else(|| self.grow());
-        if let Some(&next) = self.free.last() {
-            self.prefetch(next);
+    pub fn insert(&mut self, event: impl FnOnce() -> Event) -> (Slot, &mut Event) {
+        let slot = self.free;
+        if slot.0 as usize >= self.lines.len() {
+            self.grow();
         }
-        // A free slot holds `None`, so there is nothing to drop.
-        std::mem::forget(self.lines[slot.0 as usize].0.replace(event()));
-        slot
+        let lines = self.lines.as_ptr();
+        let Line(line) = &mut self.lines[slot.0 as usize];
+        self.free = Slot(line.channel);
+        self.len += 1;
+        prefetch(lines.wrapping_add(line.channel as usize));
+        // A vacant line has nothing to drop.
+        std::mem::forget(std::mem::replace(line, event()));
+        (slot, line)
     }
 
-    fn grow(&mut self) -> Slot {
-        let slot = u32::try_from(self.lines.len()).expect("under 2^32 events in a partition");
-        self.lines.push(Line(None));
-        Slot(slot)
+    #[inline(never)]
+    fn grow(&mut self) {
+        let channel = self.free.0.checked_add(1).expect("under 2^32 events in a partition");
+        self.lines.push(Line(Event { channel, ..Event::marker(Key::default(), Entry::VACANT) }));
     }
 
     #[inline(always)]
     pub fn remove(&mut self, slot: Slot) {
-        self.lines[slot.0 as usize].0 = None;
-        self.free.push(slot);
+        let Line(line) = &mut self.lines[slot.0 as usize];
+        assert!(line.entry != Entry::VACANT, "a slot was freed twice");
+        (line.entry, line.channel) = (Entry::VACANT, self.free.0);
+        self.free = slot;
+        self.len -= 1;
+        if let Payload::Shared(_) = line.payload {
+            line.payload = Payload::EMPTY;
+        }
     }
 
     pub fn len(&self) -> usize {
-        self.lines.len() - self.free.len()
+        self.len
     }
 
     pub fn is_empty(&self) -> bool {
-        self.len() == 0
+        self.len == 0
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Event> {
-        self.lines.iter().filter_map(|line| line.0.as_ref())
+        self.lines.iter().map(|line| &line.0).filter(|event| event.entry != Entry::VACANT)
     }
 
     #[inline(always)]
@@ -66,13 +80,13 @@ impl Index<Slot> for Store {
 
     #[inline(always)]
     fn index(&self, slot: Slot) -> &Event {
-        self.lines[slot.0 as usize].0.as_ref().expect("a slot in use")
+        &self.lines[slot.0 as usize].0
     }
 }
 
 impl IndexMut<Slot> for Store {
     #[inline(always)]
     fn index_mut(&mut self, slot: Slot) -> &mut Event {
-        self.lines[slot.0 as usize].0.as_mut().expect("a slot in use")
+        &mut self.lines[slot.0 as usize].0
     }
 }

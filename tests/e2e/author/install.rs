@@ -9,7 +9,9 @@ use crate::support::{Sandbox, assert_mentions, config, root};
 #[track_caller]
 fn run(sandbox: &Sandbox, folder: &Path, program: impl AsRef<Path>, args: &[&str]) -> String {
     let mut command = sandbox.program(program);
-    command.current_dir(folder).args(args).env_remove("CARGO_TARGET_DIR");
+    command.current_dir(folder).args(args).env("CARGO_TARGET_DIR", sandbox.path("target"));
+    // Optimising would triple the time, and the ways to install do not depend on it.
+    command.env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0");
     let output = command.output().unwrap();
     assert!(output.status.success(), "{args:?}\n{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
@@ -23,7 +25,9 @@ fn installed_from_git_it_needs_no_checkout() {
     let url = format!("file://{}", clone.display());
     let install = ["install", "--locked", "--root", "installed", "--git", &url, "parsimony"];
     run(&sandbox, &here, env!("CARGO"), &install);
-    fs::remove_dir_all(clone).unwrap();
+    for gone in [clone, sandbox.path("target")] {
+        fs::remove_dir_all(gone).unwrap();
+    }
     let executable = sandbox.path("installed/bin/parsimony");
     let table = run(&sandbox, &here, &executable, &["run", &config("mm1")]);
     assert_mentions(&table, &["at the end time, 10d"]);
@@ -40,10 +44,9 @@ fn one_command_makes_the_archive() {
 #[test]
 fn the_published_crates_build_by_themselves() {
     let sandbox = Sandbox::default();
-    let target = sandbox.path("target");
     let crates = ["-pparsimony-abi", "-pparsimony-macros", "-pparsimony-api", "-pparsimony"];
-    let package = ["package", "--allow-dirty", "--target-dir", target.to_str().unwrap()];
-    run(&sandbox, root(), env!("CARGO"), &[&package[..], &crates].concat());
-    let plugins = run(&sandbox, &sandbox.path(""), target.join("debug/parsimony"), &["plugins"]);
-    assert_mentions(&plugins, &["network", "phold", "queueing"]);
+    run(&sandbox, root(), env!("CARGO"), &[&["package", "--allow-dirty"][..], &crates].concat());
+    let executable = sandbox.path("target/debug/parsimony");
+    let plugins = run(&sandbox, &sandbox.path(""), executable, &["plugins"]);
+    assert_mentions(&plugins, &["examples", "network", "phold", "queueing"]);
 }

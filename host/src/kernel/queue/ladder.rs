@@ -74,7 +74,10 @@ impl Ladder {
     #[inline(always)]
     pub fn push(&mut self, ticket: Ticket, store: &Store) {
         if ticket.time < self.horizon {
-            return self.push_near(ticket, store);
+            return match self.sorted[..] {
+                [.., front] if front.time <= ticket.time => self.push_near(ticket, store),
+                _ => self.sorted.push(ticket),
+            };
         }
         let rung = self.rungs.iter_mut().rev().find(|rung| ticket.time < rung.end);
         self.pool.push(rung.expect("rungs to the end of time").bucket(ticket.time), ticket);
@@ -93,22 +96,28 @@ impl Ladder {
         self.sorted[place] = ticket;
     }
 
+    /// The least event, if it takes no work to find.
     #[inline(always)]
-    pub fn peek(&mut self, store: &Store) -> Option<Ticket> {
-        if !self.late.is_empty() || self.sorted.is_empty() {
-            self.bring_forward(store);
+    pub fn ready(&self) -> Option<Ticket> {
+        match self.sorted[..] {
+            [.., front] if self.late.is_empty() => Some(front),
+            _ => None,
         }
+    }
+
+    pub fn peek(&mut self, store: &Store) -> Option<Ticket> {
+        self.bring_forward(store);
         self.sorted.last().copied()
     }
 
     #[inline(always)]
-    pub fn pop(&mut self) {
-        self.sorted.pop();
+    pub fn pop(&mut self) -> Option<Ticket> {
+        self.sorted.pop()
     }
 
     #[inline(always)]
     pub fn upcoming(&self, after: usize) -> Option<Ticket> {
-        self.sorted.get(self.sorted.len().wrapping_sub(after + 1)).copied()
+        (self.sorted.len() > after).then(|| self.sorted[self.sorted.len() - after - 1])
     }
 
     /// Puts the least event at the front of `sorted`.

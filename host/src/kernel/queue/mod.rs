@@ -38,62 +38,65 @@ impl Ticket {
     }
 }
 
-pub enum Queue {
-    /// One list for all processes.
-    Single(Box<Ladder>),
-    /// A list for each process.
-    Multi(Lists),
+/// One list for all processes, or a list for each. It is no enum, so that the usual way through
+/// it need not ask which: beside lists, the ladder stays empty.
+pub struct Queue {
+    ladder: Ladder,
+    lists: Option<Box<Lists>>,
 }
 
 impl Queue {
     pub fn single() -> Self {
-        Self::Single(Box::default())
+        Self { ladder: Ladder::default(), lists: None }
     }
 
     pub fn multi() -> Self {
-        Self::Multi(Lists::default())
+        Self { ladder: Ladder::default(), lists: Some(Box::default()) }
     }
 
     #[inline(always)]
     pub fn push(&mut self, ticket: Ticket, store: &Store) {
-        match self {
-            Self::Single(ladder) => ladder.push(ticket, store),
-            Self::Multi(lists) => lists.push(ticket, store),
+        match &mut self.lists {
+            None => self.ladder.push(ticket, store),
+            Some(lists) => lists.push(ticket, store),
         }
     }
 
     /// The event with the least key.
     #[inline(always)]
     pub fn peek(&mut self, store: &Store) -> Option<Ticket> {
-        match self {
-            Self::Single(ladder) => ladder.peek(store),
-            Self::Multi(lists) => lists.peek(),
+        self.ladder.ready().or_else(|| self.search(store))
+    }
+
+    #[inline(never)]
+    fn search(&mut self, store: &Store) -> Option<Ticket> {
+        match &self.lists {
+            None => self.ladder.peek(store),
+            Some(lists) => lists.peek(),
         }
     }
 
     /// Removes the event that `peek` has just given.
     #[inline(always)]
     pub fn pop(&mut self) {
-        match self {
-            Self::Single(ladder) => ladder.pop(),
-            Self::Multi(lists) => lists.pop(),
+        if self.ladder.pop().is_none()
+            && let Some(lists) = &mut self.lists
+        {
+            lists.pop();
         }
     }
 
     /// A guess at the event that will be popped after so many others, for prefetching.
     #[inline(always)]
     pub fn upcoming(&self, after: usize) -> Option<Ticket> {
-        match self {
-            Self::Single(ladder) => ladder.upcoming(after),
-            Self::Multi(_) => None,
-        }
+        self.ladder.upcoming(after)
     }
 
     /// Removes all events, in no order.
     pub fn drain(&mut self) -> Vec<Ticket> {
-        match self {
-            Self::Single(ladder) => std::mem::take(&mut **ladder).into_tickets(),
-            Self::Multi(lists) => std::mem::take(lists).into_tickets(),
+        match &mut self.lists {
+            None => std::mem::take(&mut self.ladder).into_tickets(),
+            Some(lists) => std::mem::take(&mut **lists).into_tickets(),
         }
     }
 }

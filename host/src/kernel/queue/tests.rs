@@ -53,7 +53,7 @@ impl Pair {
             payload: Payload::new(&[]),
         };
         self.heap.push(Reverse(event.key()));
-        let (slot, target) = (self.store.insert(|| event), Local(rng.u32(..7)));
+        let (slot, target) = (self.store.insert(|| event).0, Local(rng.u32(..7)));
         self.queue.push(Ticket::new(Time(time), slot, target), &self.store);
     }
 

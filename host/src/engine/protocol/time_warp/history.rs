@@ -6,8 +6,10 @@
 use std::num::NonZeroU64;
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::ring::Ring;
-use crate::kernel::{Effect, Instant, Journal, Local, Slot};
+use crate::kernel::{Effect, Instant, Journal, Local, Rare, Slot};
 use crate::plugin::Instance;
 
 /// What a step and an effect cost in bytes, with the events that they stand for.
@@ -57,10 +59,19 @@ pub struct Step<'g> {
     effects: Range<u64>,
 }
 
-/// A step's effects, each of which can be taken once.
+/// A step's effects.
 pub struct Effects<'a> {
-    all: &'a mut Ring<Option<Effect>>,
+    all: &'a Ring<Effect>,
+    rare: &'a mut FxHashMap<u64, Rare>,
     numbers: Range<u64>,
+}
+
+impl Effects<'_> {
+    /// What the [`Effect::Rare`] just given stands for. It must be taken.
+    #[inline(always)]
+    pub fn take_rare(&mut self) -> Rare {
+        self.rare.remove(&(self.numbers.start - 1)).expect("a rare effect in its place")
+    }
 }
 
 impl Iterator for Effects<'_> {
@@ -68,14 +79,16 @@ impl Iterator for Effects<'_> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Effect> {
-        self.all[self.numbers.next()?].take()
+        Some(self.all[self.numbers.next()?])
     }
 }
 
 #[derive(Default)]
 pub struct History<'g> {
     steps: Ring<Step<'g>>,
-    effects: Ring<Option<Effect>>,
+    effects: Ring<Effect>,
+    /// By the numbers of their places in `effects`.
+    rare: FxHashMap<u64, Rare>,
     /// Stretches of the log in which instants ascend, less what has gone from their fronts. A
     /// commit reads only those fronts.
     stretches: Vec<Range<u64>>,
@@ -89,9 +102,14 @@ pub struct History<'g> {
 impl Journal for History<'_> {
     #[inline(always)]
     fn keep(&mut self, effect: Effect) -> Option<Effect> {
-        self.failed |= matches!(&effect, Effect::Rare(rare) if rare.is_failure());
-        // A cell's last effect was taken, so there is nothing to drop.
-        std::mem::forget(self.effects.push().replace(effect));
+        *self.effects.push() = effect;
+        None
+    }
+
+    fn keep_rare(&mut self, effect: Rare) -> Option<Rare> {
+        self.failed |= effect.is_failure();
+        self.rare.insert(self.effects.held().end, effect);
+        self.keep(Effect::Rare);
         None
     }
 }
@@ -102,8 +120,8 @@ impl<'g> History<'g> {
     #[inline(always)]
     pub fn open(&mut self, instant: Instant) -> (StepId, &mut Step<'g>) {
         let number = self.steps.held().end;
-        match self.stretches.last_mut() {
-            Some(last) if instant >= self.latest => last.end += 1,
+        match &mut self.stretches[..] {
+            [.., last] if instant >= self.latest => last.end += 1,
             _ => self.stretches.push(number..number + 1),
         }
         self.latest = instant;
@@ -135,13 +153,14 @@ impl<'g> History<'g> {
     }
 
     /// Hands over a live step, with what became of it and its effects. The caller takes its saved
-    /// state and all the effects.
+    /// state and its rare effects.
     #[inline(always)]
     pub fn remove(&mut self, id: StepId) -> (&mut Step<'g>, Fate, Effects<'_>) {
         let step = &mut self.steps[id.number()];
         self.live -= 1;
         self.weight -= u64::from(step.weight);
-        let effects = Effects { all: &mut self.effects, numbers: step.effects.clone() };
+        let effects =
+            Effects { all: &self.effects, rare: &mut self.rare, numbers: step.effects.clone() };
         let fate = std::mem::take(&mut step.fate);
         (step, fate, effects)
     }

@@ -20,7 +20,7 @@ use crate::engine::Effort;
 use crate::engine::plan::Plan;
 use crate::engine::sync::{Outlook, Post};
 use crate::kernel::queue::Ticket;
-use crate::kernel::{Cause, Entry, Event, Instant, Occasion, Partition, Rare, Slot, prefetch};
+use crate::kernel::{Cause, Effect, Entry, Event, Instant, Partition, Rare, Slot, prefetch};
 use crate::topology::{PartitionId, ProcessId, Time};
 
 /// What Time Warp knows of a process.
@@ -70,7 +70,6 @@ impl<'g> TimeWarp<'g> {
     fn speculate(&mut self, own: &mut Partition<'g>, ticket: Ticket) {
         let track = &mut self.tracks[ticket.target().index()];
         let (process, event) = (&own.processes[ticket.target().index()], &own.store[ticket.slot()]);
-        let occasion = Occasion::of(ticket.target(), event);
         let runs = !track.failed && !own.is_cancelled(ticket);
         let (id, step) = self.history.open(event.instant());
         (step.slot, step.process, step.serial) = (ticket.slot(), ticket.target(), process.serial);
@@ -83,9 +82,10 @@ impl<'g> TimeWarp<'g> {
                 own.invoke(ticket);
                 bytes = saved + own.caller.effects().bytes.len() as u64;
                 own.witness(ticket, &mut self.history);
-                own.dispatch(occasion, &mut self.history);
+                own.dispatch(ticket, &mut self.history);
             } else {
-                own.rare(occasion, Rare::Failure(Cause::Uncopied), &mut self.history);
+                step.saved = None;
+                own.rare(ticket, Rare::Failure(Cause::Uncopied), &mut self.history);
             }
         }
         track.failed |= self.history.close(id, bytes);
@@ -95,10 +95,9 @@ impl<'g> TimeWarp<'g> {
     fn collect_fossils(&mut self, own: &mut Partition<'g>) {
         let Self { history, states, arrivals, tracks, .. } = self;
         let records = own.ledger.records.len();
-        history.commit_before(self.gvt, |step, fate, effects, upcoming| {
+        history.commit_before(self.gvt, |step, fate, mut effects, upcoming| {
             own.store.prefetch(upcoming);
             let event = &own.store[step.slot];
-            let occasion = Occasion::of(step.process, event);
             let process = &mut own.processes[step.process.index()];
             if event.sender != event.target && own.layout.address(event.sender).partition != own.id
             {
@@ -109,12 +108,16 @@ impl<'g> TimeWarp<'g> {
                 own.ledger.reached = own.ledger.reached.max(step.instant);
                 states.commit(process, &mut tracks[step.process.index()].keeper, step, event);
             } else if event.entry.is_timer() {
-                own.uncancel(step.process, occasion.key.serial);
+                own.uncancel(step.process, event.serial);
+            }
+            while let Some(effect) = effects.next() {
+                if let Effect::Rare = effect {
+                    own.ledger.enter(&own.store[step.slot], effects.take_rare());
+                } else {
+                    own.commit(Ticket::new(step.instant.time, step.slot, step.process), effect);
+                }
             }
             own.store.remove(step.slot);
-            for effect in effects {
-                own.commit(occasion, effect);
-            }
         });
         own.ledger.records[records..].sort_by_key(|record| record.key);
     }

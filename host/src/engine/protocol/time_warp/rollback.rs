@@ -3,7 +3,7 @@
 use super::TimeWarp;
 use super::history::Fate;
 use crate::kernel::queue::Ticket;
-use crate::kernel::{Effect, Entry, Event, Instant, Key, Local, Partition, Payload, Slot};
+use crate::kernel::{Effect, Entry, Event, Instant, Key, Local, Partition, Slot};
 use crate::topology::ProcessId;
 
 impl<'g> TimeWarp<'g> {
@@ -51,9 +51,9 @@ impl<'g> TimeWarp<'g> {
         while let Some(id) = track.last
             && self.history.get(Some(id)).is_some_and(|step| own.store[step.slot].key() >= key)
         {
-            let (step, fate, effects) = self.history.remove(id);
+            let (step, fate, mut effects) = self.history.remove(id);
             let sender = own.processes[process.index()].id;
-            for effect in effects {
+            while let Some(effect) = effects.next() {
                 match effect {
                     Effect::Local(slot) => self.doomed.push(slot),
                     Effect::Remote { to, serial } => {
@@ -62,7 +62,7 @@ impl<'g> TimeWarp<'g> {
                         self.effort.anti_messages += 1;
                     }
                     Effect::Cancel { serial } => own.uncancel(process, serial),
-                    Effect::Rare(rare) => track.failed &= !rare.is_failure(),
+                    Effect::Rare => track.failed &= !effects.take_rare().is_failure(),
                     Effect::Stat { .. } | Effect::Labelled { .. } => {}
                 }
             }
@@ -91,15 +91,6 @@ impl<'g> TimeWarp<'g> {
 
 /// The receiver finds the event by sender and serial. For the GVT it counts at its cause's instant.
 fn anti_message(sender: ProcessId, serial: u64, cause: Instant) -> Event {
-    Event {
-        time: cause.time,
-        depth: cause.depth,
-        priority: 0,
-        sender,
-        serial,
-        target: sender,
-        entry: Entry::RETRACTED,
-        channel: 0,
-        payload: Payload::EMPTY,
-    }
+    let Instant { time, depth } = cause;
+    Event::marker(Key { time, depth, priority: 0, sender, serial }, Entry::RETRACTED)
 }

@@ -70,16 +70,16 @@ impl<'g> States<'g> {
             return Some(0);
         }
         let spares = &mut self.spares[process.config as usize];
-        match spares.last_mut() {
-            Some(spare) => process.instance.copy_over(spare)?,
-            None => spares.push(process.instance.try_clone()?),
-        }
         // The step's last saved state was taken, so there is nothing to drop.
         std::mem::forget(std::mem::replace(&mut step.saved, spares.pop()));
-        if let Some(soon) = spares.get(spares.len().wrapping_sub(3)) {
+        if let [.., soon, _, _] = &spares[..] {
             // A small state may still lie across two lines.
             prefetch(soon.address());
             prefetch(soon.address().wrapping_add(48));
+        }
+        match &mut step.saved {
+            Some(spare) => process.instance.copy_over(spare)?,
+            None => step.saved = Some(process.instance.try_clone()?),
         }
         match keeper.saves_to_measure.checked_sub(1) {
             Some(left) => keeper.saves_to_measure = left,
