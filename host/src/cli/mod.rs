@@ -97,6 +97,9 @@ impl Command {
 
 /// Does what the process's arguments say.
 pub fn main() -> ExitCode {
+    if std::env::args_os().nth(1).is_some_and(|first| first == sweep::child::MARK) {
+        return sweep::child::serve();
+    }
     match Cli::try_parse() {
         Ok(cli) => {
             cli.command.execute().map_or_else(|error| error.report(), |()| ExitCode::SUCCESS)

@@ -24,6 +24,7 @@ mod sync;
 
 pub use distributed::launch;
 pub use error::Error;
+pub use memory::default_limit as default_memory_limit;
 pub use message::Message;
 pub use names::{ENGINES, Engine, Protocol, Spread};
 use node::Node;

@@ -10,11 +10,13 @@ mod library;
 mod name;
 mod native;
 mod place;
+mod shipped;
 
 pub use choice::Choice;
-pub use crash::{on_behalf_of, report_crashes};
+pub use crash::{on_behalf_of, report_crashes, report_crashes_to};
 pub use finder::{Finder, Survey};
 pub use instance::{Caller, Config, Effects, Instance, Invocation, Names};
 pub use library::{Error, Model, Plugin, Resolver};
 pub use name::canonical_name;
 pub use place::data_folder;
+pub use shipped::Shipped;

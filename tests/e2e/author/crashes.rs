@@ -49,3 +49,21 @@ fn a_crash_outside_an_event_says_what_the_model_was_doing() {
         assert_mentions(&report(&sandbox, &params, &[]), &expected);
     }
 }
+
+#[test]
+fn a_crash_costs_a_sweep_only_its_own_runs() {
+    let sandbox = Sandbox::with_fixtures();
+    let topology = "[vars]\nafter = '1s'\n[processes]\n\
+                    bomb = { model = 'fixtures.Crash', params = { how = 'overflow', after = '${after}' } }\n\
+                    scribe = { model = 'fixtures.Scribe' }\n";
+    sandbox.write("t.toml", topology);
+    let sweep = ["sweep", "t.toml", "--end", "9s", "--vary", "after=1s,1d", "--replications", "3"];
+    for engine in [&["--threads", "2"][..], &["--engine", "threaded-tw"]] {
+        let output = sandbox.expect(1, &[&sweep[..], engine, &["--json", "--fresh"]].concat());
+        let found: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!(found["failures"].as_array().unwrap().len(), 3);
+        let error = found["failures"][2]["error"].as_str().unwrap();
+        assert_mentions(error, &["process `bomb`", "a stack overflow at 1 s"]);
+        assert_eq!([&found["rows"][0]["replications"], &found["rows"][0]["mean"]], [3.0, 1200.0]);
+    }
+}

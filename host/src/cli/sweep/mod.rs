@@ -1,5 +1,6 @@
 //! `parsimony sweep`.
 
+pub mod child;
 mod journal;
 mod points;
 mod runner;

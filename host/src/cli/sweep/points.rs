@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::cli::args::TopologyArgs;
 use crate::cli::{Error, Result};
 use crate::output::sweep::{self, Plan, RunId};
@@ -14,12 +16,31 @@ pub struct Points<'a> {
     pub plan: &'a Plan,
     /// With the files of all points, and the overrides that they share.
     pub sources: Sources,
+    /// Those of all points.
+    pub plugins: Vec<Arc<Plugin>>,
     points: Vec<Point>,
 }
 
 struct Point {
     seed: u64,
-    plugins: Vec<Arc<Plugin>>,
+    /// Indices into [`Points::plugins`].
+    plugins: Vec<usize>,
+}
+
+/// What sets one run apart.
+#[derive(Serialize, Deserialize)]
+pub struct Order {
+    overrides: Overrides,
+    plugins: Vec<usize>,
+}
+
+impl Order {
+    /// `sources` and `plugins` are those of [`Points`].
+    pub fn graph(self, sources: &Sources, plugins: &[Arc<Plugin>]) -> Result<Graph> {
+        let sources = Sources { overrides: self.overrides, ..sources.clone() };
+        let mut plugins: Vec<_> = self.plugins.iter().map(|&at| plugins[at].clone()).collect();
+        Ok(topology::rebuild(&sources, &mut plugins)?)
+    }
 }
 
 impl<'a> Points<'a> {
@@ -27,31 +48,42 @@ impl<'a> Points<'a> {
         let mut plugins = Remembered { finder: args.plugins.finder()?, found: BTreeMap::new() };
         let main = args.file.to_string_lossy().into_owned();
         let sources = Sources { main, files: BTreeMap::new(), overrides: args.overrides() };
-        let mut all = Self { plan, sources, points: Vec::new() };
+        let mut all = Self { plan, sources, plugins: Vec::new(), points: Vec::new() };
         for point in 0..plan.points {
             let mut graph = topology::load(&args.file, all.overrides(point), &mut plugins)?;
             args.plugins.check_used(&graph)?;
             all.sources.files.append(&mut graph.sources.files);
-            all.points.push(Point { seed: graph.settings.seed, plugins: graph.plugins });
+            let plugins = graph.plugins.iter().map(|plugin| all.enlist(plugin)).collect();
+            all.points.push(Point { seed: graph.settings.seed, plugins });
         }
         Ok(all)
+    }
+
+    fn enlist(&mut self, plugin: &Arc<Plugin>) -> usize {
+        self.plugins.iter().position(|it| Arc::ptr_eq(it, plugin)).unwrap_or_else(|| {
+            self.plugins.push(plugin.clone());
+            self.plugins.len() - 1
+        })
     }
 
     pub fn seed(&self, run: RunId) -> u64 {
         sweep::seed(self.points[run.point].seed, run.replication)
     }
 
-    pub fn graph(&self, run: RunId) -> Result<Graph> {
+    pub fn order(&self, run: RunId) -> Order {
         let overrides = Overrides { seed: Some(self.seed(run)), ..self.overrides(run.point) };
-        let sources = Sources { overrides, ..self.sources.clone() };
-        Ok(topology::rebuild(&sources, &mut self.points[run.point].plugins.clone())?)
+        Order { overrides, plugins: self.points[run.point].plugins.clone() }
+    }
+
+    pub fn graph(&self, run: RunId) -> Result<Graph> {
+        self.order(run).graph(&self.sources, &self.plugins)
     }
 
     /// A hash of all that a run's result depends on. The number of replications is not in it.
     pub fn fingerprint(&self) -> Result<blake3::Hash> {
         let axes: Vec<_> = self.plan.axes.iter().map(|axis| (&axis.key, &axis.values)).collect();
         let plugins = self.points.iter().flat_map(|point| &point.plugins);
-        let plugins: Vec<_> = plugins.map(|plugin| &plugin.hash).collect();
+        let plugins: Vec<_> = plugins.map(|&at| &self.plugins[at].hash).collect();
         let all = (env!("CARGO_PKG_VERSION"), &self.sources, axes, plugins);
         Ok(postcard::to_io(&all, blake3::Hasher::new()).map_err(Error::failed)?.finalize())
     }

@@ -1,4 +1,4 @@
-//! Makes a sweep's runs on several threads, and hands each result over as it comes.
+//! Makes a sweep's runs, several at a time, and hands each result over as it comes.
 
 use std::sync::{Mutex, mpsc};
 use std::thread;
@@ -6,10 +6,13 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::points::Points;
+use super::child::{Child, Kit};
+use super::points::{Order, Points};
 use crate::cli::{Error, Result, signals};
-use crate::engine::{self, Observer, Options, Stop};
+use crate::engine::{self, Observer, Options, Spread, Stop};
 use crate::output::sweep::{RunId, Sample};
+use crate::plugin::Shipped;
+use crate::topology::Graph;
 
 /// What a run observed, or why it failed.
 pub type Attempt = std::result::Result<Sample, String>;
@@ -26,24 +29,31 @@ pub fn make_all(
     let threads = threads.min(runs.len());
     let queue = Mutex::new(runs.into_iter());
     let next = || queue.lock().ok()?.next().filter(|_| !signals::interrupted());
-    let attempts =
-        || std::iter::from_fn(next).map_while(|run| Some((run, make(points, options, run)?)));
     let finish = |(run, attempt)| {
         finished(run, attempt);
         bar.inc(1);
     };
-    if threads == 1 {
-        // Only the main thread may call MPI.
-        attempts().for_each(finish);
+    if options.spread == Spread::Workers {
+        // Only this program's main thread may call MPI.
+        let make = |run| Some((run, attempt(points.graph(run), options)?));
+        std::iter::from_fn(next).map_while(make).for_each(finish);
         return Ok(());
     }
+    let memory_limit = options.memory_limit.or(Some(engine::default_memory_limit(threads.max(1))));
+    let kit = &Kit {
+        options: Options { memory_limit, ..options.clone() },
+        sources: points.sources.clone(),
+        plugins: Shipped::all(&points.plugins),
+    };
     let (sender, results) = mpsc::channel();
     thread::scope(|scope| {
         for index in 0..threads {
-            let sender = sender.clone();
-            let work = move || attempts().all(|result| sender.send(result).is_ok());
+            let (sender, mut child) = (sender.clone(), None);
+            let make = move |run| Some((run, delegate(&mut child, kit, &points.order(run))?));
+            let work =
+                move || std::iter::from_fn(next).map_while(make).all(|it| sender.send(it).is_ok());
             // Fewer threads than were asked for give the same result.
-            match thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work) {
+            match thread::Builder::new().spawn_scoped(scope, work) {
                 Err(error) if index == 0 => {
                     return Err(Error::Failed(format!("cannot start a thread: {error}")));
                 }
@@ -57,12 +67,17 @@ pub fn make_all(
     })
 }
 
-/// As much as the main thread has, on which `run` calls the models.
-const STACK: usize = 8 << 20;
+/// Has a run made by a child, which is started if there is none and given up if it dies.
+fn delegate(place: &mut Option<Child>, kit: &Kit, order: &Order) -> Option<Attempt> {
+    let child = place.take().map_or_else(|| Child::start(kit), Ok);
+    let child = child.map_err(|error| format!("cannot start a worker: {error}"));
+    let made = child.and_then(|mut child| child.make(order).inspect(|_| *place = Some(child)));
+    made.unwrap_or_else(|death| Some(Err(death)))
+}
 
-/// `None` if the run was interrupted.
-fn make(points: &Points, options: &Options, run: RunId) -> Option<Attempt> {
-    let sample = points.graph(run).and_then(|graph| {
+/// Makes a run in this program. `None` if it was interrupted.
+pub fn attempt(graph: Result<Graph>, options: &Options) -> Option<Attempt> {
+    let sample = graph.and_then(|graph| {
         let results = engine::run(&graph, options, None, &mut Interruptible)?.results;
         let is_cold = graph.settings.is_warming_up(results.time);
         Ok((results.stop != Stop::Interrupted).then(|| Sample::new(results.measures, is_cold)))

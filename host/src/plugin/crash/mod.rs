@@ -8,7 +8,8 @@ mod stack;
 
 use std::ffi::{c_int, c_void};
 use std::fmt::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::os::fd::{AsRawFd, BorrowedFd};
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
 use std::{mem, ptr};
 
 pub use activity::on_behalf_of;
@@ -23,6 +24,14 @@ const SIGNALS: [(c_int, &str); 6] = [
     (libc::SIGTRAP, "a trap"),
     (libc::SIGFPE, "an arithmetic fault"),
 ];
+
+/// Where a report goes. It guards no data.
+static OUTLET: AtomicI32 = AtomicI32::new(libc::STDERR_FILENO);
+
+/// Sends the report, one line that starts with `error: `, here instead of to standard error.
+pub fn report_crashes_to(outlet: BorrowedFd<'static>) {
+    OUTLET.store(outlet.as_raw_fd(), Ordering::Relaxed);
+}
 
 /// From now on a crash on any thread prints what was running, and exits with status 1.
 pub fn report_crashes() {
@@ -68,13 +77,14 @@ fn die(cause: &str) -> ! {
     // A line that is too long is cut, which is the only error.
     let _ = line.write_str("error: ").and_then(|()| activity::describe(cause, &mut line));
     line.bytes[line.len] = b'\n';
+    let outlet = OUTLET.load(Ordering::Relaxed);
     // SAFETY: these calls are safe in a handler, and the lengths are within the buffers.
     unsafe {
-        if libc::isatty(libc::STDERR_FILENO) == 1 {
+        if libc::isatty(outlet) == 1 {
             // Leaves the line of the progress bar.
-            libc::write(libc::STDERR_FILENO, c"\n".as_ptr().cast(), 1);
+            libc::write(outlet, c"\n".as_ptr().cast(), 1);
         }
-        libc::write(libc::STDERR_FILENO, line.bytes.as_ptr().cast(), line.len + 1);
+        libc::write(outlet, line.bytes.as_ptr().cast(), line.len + 1);
         libc::_exit(1)
     }
 }

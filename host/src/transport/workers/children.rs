@@ -61,7 +61,7 @@ impl Children {
 
     fn death(&mut self) -> Option<Lost> {
         self.0.iter_mut().zip(1..).find_map(|(child, worker)| {
-            let end = describe(child.try_wait().ok()??);
+            let end = describe_end(child.try_wait().ok()??);
             Some(Lost(format!("worker {worker} (pid {}) {end}", child.id())))
         })
     }
@@ -79,7 +79,8 @@ impl Drop for Children {
     }
 }
 
-fn describe(status: ExitStatus) -> String {
+/// How a child ended, as the rest of a sentence about it.
+pub fn describe_end(status: ExitStatus) -> String {
     match status.signal().map(|number| (number, low_level::signal_name(number))) {
         Some((number, Some(name))) => format!("was killed by signal {number} ({name})"),
         Some((number, None)) => format!("was killed by signal {number}"),
@@ -88,11 +89,17 @@ fn describe(status: ExitStatus) -> String {
 }
 
 fn spawn(worker: WorkerId, descriptors: Vec<RawFd>) -> io::Result<Child> {
+    let mut command = subordinate(descriptors.clone());
+    command.arg(MARK).arg(worker.0.to_string()).args(descriptors.iter().map(RawFd::to_string));
+    command.stdin(Stdio::null()).spawn()
+}
+
+/// A copy of this program that inherits some descriptors, leaves stop signals to its parent, and
+/// dies with the thread that starts it.
+pub fn subordinate(descriptors: Vec<RawFd>) -> Command {
     // This is the running executable even if its file has since been replaced.
     let mut command = Command::new("/proc/self/exe");
-    command.arg0("parsimony").arg(MARK).arg(worker.0.to_string());
-    command.args(descriptors.iter().map(RawFd::to_string));
-    command.stdin(Stdio::null()).stdout(io::stderr());
+    command.arg0("parsimony").stdout(io::stderr());
     let parent = getpid();
     let prepare = move || {
         ignore_stop_signals();
@@ -103,7 +110,8 @@ fn spawn(worker: WorkerId, descriptors: Vec<RawFd>) -> io::Result<Child> {
         descriptors.iter().try_for_each(|&descriptor| set_flags(descriptor, 0))
     };
     // SAFETY: between fork and exec, `prepare` makes system calls only, and allocates nothing.
-    unsafe { command.pre_exec(prepare) }.spawn()
+    unsafe { command.pre_exec(prepare) };
+    command
 }
 
 fn set_flags(descriptor: RawFd, flags: libc::c_int) -> io::Result<()> {

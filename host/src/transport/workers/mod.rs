@@ -21,7 +21,7 @@ mod tests;
 mod wire;
 
 pub use bridge::bridge;
-pub use children::{Children, as_child, ignore_stop_signals};
+pub use children::{Children, as_child, describe_end, ignore_stop_signals, subordinate};
 pub use frame::{Frame, Kind};
 pub use link::{Hatch, Link};
 #[cfg(feature = "mpi")]

@@ -1,0 +1,117 @@
+//! A child that makes a sweep's runs one after another, so that a crash costs only one of them.
+//!
+//! Its standard input is a socket. A [`Kit`] and then [`Order`]s come by it, each after its length,
+//! and an attempt at each order goes back as a line of JSON. A crash's report takes that line's place.
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+use std::process::{self, ExitCode};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::points::Order;
+use super::runner::{Attempt, attempt};
+use crate::cli::signals;
+use crate::engine::Options;
+use crate::plugin::{self, Shipped};
+use crate::topology::Sources;
+use crate::transport::workers::{describe_end, subordinate};
+
+/// A child's only argument.
+pub const MARK: &str = "--internal-sweep";
+/// How often a wait for the child looks for Ctrl-C.
+const POLL: Duration = Duration::from_millis(50);
+
+/// What all runs share.
+#[derive(Serialize, Deserialize)]
+pub struct Kit<'a> {
+    pub options: Options,
+    pub sources: Sources,
+    #[serde(borrow)]
+    pub plugins: Vec<Shipped<'a>>,
+}
+
+/// Dropping it kills it.
+pub struct Child {
+    process: process::Child,
+    socket: BufReader<UnixStream>,
+}
+
+impl Child {
+    pub fn start(kit: &Kit) -> io::Result<Self> {
+        let (socket, theirs) = UnixStream::pair()?;
+        socket.set_read_timeout(Some(POLL))?;
+        let process = subordinate(Vec::new()).arg(MARK).stdin(OwnedFd::from(theirs)).spawn()?;
+        let child = Self { process, socket: BufReader::new(socket) };
+        send(child.socket.get_ref(), kit)?;
+        Ok(child)
+    }
+
+    /// `None` after Ctrl-C. An error says how the child died.
+    pub fn make(&mut self, order: &Order) -> Result<Option<Attempt>, String> {
+        // This fails only if the child is gone, which reading shows too, with the reason.
+        let _ = send(self.socket.get_ref(), order);
+        let mut line = Vec::new();
+        while let Err(error) = self.socket.read_until(b'\n', &mut line)
+            && error.kind() == ErrorKind::WouldBlock
+        {
+            if signals::interrupted() {
+                return Ok(None);
+            }
+        }
+        if let Some(report) = line.strip_prefix(b"error: ") {
+            return Err(String::from_utf8_lossy(report.trim_ascii_end()).into());
+        }
+        serde_json::from_slice(&line).map_err(|_| {
+            let _ = self.socket.get_ref().shutdown(std::net::Shutdown::Both);
+            let end = self.process.wait().map_or_else(|error| error.to_string(), describe_end);
+            format!("its worker {end}")
+        })
+    }
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        // Both fail only if it is gone.
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
+/// The whole life of a child.
+pub fn serve() -> ExitCode {
+    let _ = rustix::thread::set_name(c"parsimony");
+    let Ok(socket) = io::stdin().as_fd().try_clone_to_owned() else { return ExitCode::FAILURE };
+    let mut socket: &UnixStream = Box::leak(Box::new(socket.into()));
+    plugin::report_crashes_to(UnixStream::as_fd(socket));
+    let Err(error) = obey(socket);
+    let _ = writeln!(socket, "error: its worker gave up: {error}");
+    ExitCode::FAILURE
+}
+
+/// It ends by being killed.
+fn obey(mut socket: &UnixStream) -> Result<std::convert::Infallible, Box<dyn std::error::Error>> {
+    let encoded = receive(socket)?;
+    let Kit { options, sources, plugins } = postcard::from_bytes(&encoded)?;
+    let plugins = Shipped::load_all(&plugins)?;
+    loop {
+        let order: Order = postcard::from_bytes(&receive(socket)?)?;
+        let attempt = attempt(order.graph(&sources, &plugins), &options);
+        socket.write_all((serde_json::to_string(&attempt)? + "\n").as_bytes())?;
+    }
+}
+
+fn send(mut socket: &UnixStream, value: &impl Serialize) -> io::Result<()> {
+    let bytes = postcard::to_stdvec(value).map_err(io::Error::other)?;
+    socket.write_all(&bytes.len().to_le_bytes())?;
+    socket.write_all(&bytes)
+}
+
+fn receive(mut socket: &UnixStream) -> io::Result<Vec<u8>> {
+    let (mut length, mut bytes) = ([0; 8], Vec::new());
+    socket.read_exact(&mut length)?;
+    socket.take(u64::from_le_bytes(length)).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
