@@ -40,3 +40,17 @@ fn the_archive_runs_the_examples_wherever_it_is_unpacked() {
     xtask::pack(env!("CARGO_BIN_EXE_parsimony").as_ref(), File::create(&archive).unwrap()).unwrap();
     check(&sandbox, &archive);
 }
+
+#[test]
+fn every_stock_plugin_is_linked_into_the_published_crate() {
+    for plugin in fs::read_dir(root().join("plugins")).unwrap().map(Result::unwrap) {
+        if !plugin.path().is_dir() {
+            continue;
+        }
+        let packaged = root().join("host/packaged/plugins").join(plugin.file_name());
+        for (link, file) in [("Cargo.toml.in", "Cargo.toml"), ("src", "src")] {
+            let found = packaged.join(link).canonicalize().ok();
+            assert_eq!(found, plugin.path().join(file).canonicalize().ok(), "{packaged:?}");
+        }
+    }
+}
