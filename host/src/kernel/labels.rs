@@ -1,8 +1,10 @@
 //! Statistics with labels, such as `wait[gold]`, which come into being as models use them.
 
 use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 use super::stats::Stat;
 use crate::topology::ProcessId;
@@ -17,25 +19,37 @@ pub struct Labels {
     /// may leave a label without one, and that is not reported.
     values: Vec<(u16, Option<Stat>)>,
     ordered: BTreeMap<(ProcessId, u16), BTreeMap<Box<str>, LabelId>>,
-    /// The same for quick look-up, by the three parts end to end.
-    hashed: FxHashMap<Box<[u8]>, LabelId>,
-    key: Vec<u8>,
+    /// The same for quick look-up.
+    hashed: HashTable<Known>,
+}
+
+struct Known {
+    process: ProcessId,
+    stat: u16,
+    label: Box<[u8]>,
+    id: LabelId,
+}
+
+impl Known {
+    fn name(&self) -> (ProcessId, u16, &[u8]) {
+        (self.process, self.stat, &self.label)
+    }
 }
 
 impl Labels {
     pub fn find(&mut self, process: ProcessId, stat: u16, label: &[u8]) -> LabelId {
-        self.key.clear();
-        self.key.extend((u64::from(process.0) << 16 | u64::from(stat)).to_le_bytes());
-        self.key.extend(label);
-        if let Some(&id) = self.hashed.get(&self.key[..]) {
-            return id;
+        let name = (process, stat, label);
+        let hash = FxBuildHasher.hash_one(name);
+        if let Some(known) = self.hashed.find(hash, |known| known.name() == name) {
+            return known.id;
         }
         let labels = self.ordered.entry((process, stat)).or_default();
         let id = *labels.entry(String::from_utf8_lossy(label).into()).or_insert_with(|| {
             self.values.push((stat, None));
             LabelId(self.values.len() as u32 - 1)
         });
-        self.hashed.insert(self.key[..].into(), id);
+        let known = Known { process, stat, label: label.into(), id };
+        self.hashed.insert_unique(hash, known, |known| FxBuildHasher.hash_one(known.name()));
         id
     }
 

@@ -110,15 +110,15 @@ impl Partition<'_> {
     #[inline(always)]
     fn enter(&mut self, ticket: Ticket, effect: Effect, journal: &mut impl Journal) {
         if let Some(effect) = journal.keep(effect) {
-            self.commit(ticket, effect);
+            self.commit(ticket, &effect);
         }
     }
 
     /// Makes an effect final. A process's effects are committed in the order that they were made.
     #[inline(always)]
-    pub fn commit(&mut self, ticket: Ticket, effect: Effect) {
+    pub fn commit(&mut self, ticket: Ticket, effect: &Effect) {
         // One `match` would jump through a table, which is predicted badly.
-        match effect {
+        match *effect {
             Effect::Local(_) | Effect::Remote { .. } => {}
             Effect::Stat { stat, value } => {
                 let process = &self.processes[ticket.target().index()];
@@ -129,11 +129,11 @@ impl Partition<'_> {
     }
 
     #[inline(never)]
-    fn commit_unusual(&mut self, ticket: Ticket, effect: Effect) {
+    fn commit_unusual(&mut self, ticket: Ticket, effect: &Effect) {
         let local = ticket.target();
-        if let Effect::Cancel { serial } = effect {
+        if let Effect::Cancel { serial } = *effect {
             self.cancelled.commit(local, serial);
-        } else if let Effect::Labelled { label, value } = effect {
+        } else if let Effect::Labelled { label, value } = *effect {
             self.ledger.apply_labelled(&self.processes[local.index()], ticket.time, label, value);
         }
     }

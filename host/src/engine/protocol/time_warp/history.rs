@@ -74,12 +74,13 @@ impl Effects<'_> {
     }
 }
 
-impl Iterator for Effects<'_> {
-    type Item = Effect;
+impl<'a> Iterator for Effects<'a> {
+    /// A copy would pass through the stack in pieces, which stalls the processor.
+    type Item = &'a Effect;
 
     #[inline(always)]
-    fn next(&mut self) -> Option<Effect> {
-        Some(self.all[self.numbers.next()?])
+    fn next(&mut self) -> Option<&'a Effect> {
+        Some(&self.all[self.numbers.next()?])
     }
 }
 

@@ -3,15 +3,16 @@
 //! The floor of each round is the GVT. Nothing can arrive before it, so all earlier events are
 //! committed and their memory is reused.
 
+mod arrivals;
 mod history;
 mod optimism;
 mod ring;
 mod rollback;
 mod states;
 
+use arrivals::Arrivals;
 use history::{Fate, History};
 use optimism::Optimism;
-use rustc_hash::FxHashMap;
 pub use states::Saving;
 use states::{Keeper, States};
 
@@ -21,7 +22,7 @@ use crate::engine::plan::Plan;
 use crate::engine::sync::{Outlook, Post};
 use crate::kernel::queue::Ticket;
 use crate::kernel::{Cause, Effect, Entry, Event, Instant, Partition, Rare, Slot, prefetch};
-use crate::topology::{PartitionId, ProcessId, Time};
+use crate::topology::{PartitionId, Time};
 
 /// What Time Warp knows of a process.
 #[derive(Default)]
@@ -40,8 +41,7 @@ pub struct TimeWarp<'g> {
     history: History<'g>,
     states: States<'g>,
     optimism: Optimism,
-    /// The uncommitted events from other partitions, by sender and serial.
-    arrivals: FxHashMap<(ProcessId, u64), Slot>,
+    arrivals: Arrivals,
     /// Events of this partition that a rollback has yet to take back.
     doomed: Vec<Slot>,
     gvt: Instant,
@@ -57,7 +57,7 @@ impl<'g> TimeWarp<'g> {
             history: History::default(),
             states: States::new(plan.graph, saving),
             optimism: Optimism::new(plan),
-            arrivals: FxHashMap::default(),
+            arrivals: Arrivals::default(),
             doomed: Vec::new(),
             gvt: Instant::default(),
             limit: Instant::NEVER,
@@ -93,16 +93,12 @@ impl<'g> TimeWarp<'g> {
 
     /// Commits all steps before the GVT.
     fn collect_fossils(&mut self, own: &mut Partition<'g>) {
-        let Self { history, states, arrivals, tracks, .. } = self;
+        let Self { history, states, tracks, .. } = self;
         let records = own.ledger.records.len();
         history.commit_before(self.gvt, |step, fate, mut effects, upcoming| {
             own.store.prefetch(upcoming);
             let event = &own.store[step.slot];
             let process = &mut own.processes[step.process.index()];
-            if event.sender != event.target && own.layout.address(event.sender).partition != own.id
-            {
-                arrivals.remove(&(event.sender, event.serial));
-            }
             if fate == Fate::Ran {
                 own.ledger.count(process, event);
                 own.ledger.reached = own.ledger.reached.max(step.instant);
@@ -120,6 +116,7 @@ impl<'g> TimeWarp<'g> {
             own.store.remove(step.slot);
         });
         own.ledger.records[records..].sort_by_key(|record| record.key);
+        self.arrivals.forget_before(self.gvt);
     }
 }
 
@@ -129,12 +126,12 @@ impl<'g> Rules<'g> for TimeWarp<'g> {
             assert!(event.instant() >= self.gvt, "an event came from before the GVT");
             let name = (event.sender, event.serial);
             if event.entry != Entry::RETRACTED {
-                self.arrivals.insert(name, own.accept(event));
+                self.arrivals.add(name, event.instant(), own.accept(event));
                 continue;
             }
             // Mail keeps its order, so the event came before its anti-message, and a new event
             // with the same serial comes after.
-            self.doomed.push(self.arrivals.remove(&name).expect("an event for each anti-message"));
+            self.doomed.push(self.arrivals.take(name).expect("an event for each anti-message"));
             self.retract_doomed(own);
         }
     }

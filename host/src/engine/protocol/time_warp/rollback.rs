@@ -54,7 +54,7 @@ impl<'g> TimeWarp<'g> {
             let (step, fate, mut effects) = self.history.remove(id);
             let sender = own.processes[process.index()].id;
             while let Some(effect) = effects.next() {
-                match effect {
+                match *effect {
                     Effect::Local(slot) => self.doomed.push(slot),
                     Effect::Remote { to, serial } => {
                         own.outbox
