@@ -54,7 +54,7 @@ fn ross(program: &Path, phold: &Phold, options: &Options) -> [Entry; 2] {
     );
     let alone = Entry::new("ROSS, sequential", vec![program.display().to_string()], Report::Ross);
     let ranks = Entry::new("ROSS, Time Warp, 2 ranks", options.on_two_ranks(program), Report::Ross);
-    let tuned = "--batch=64 --gvt-interval=16 --extramem=2000";
+    let tuned = "--batch=64 --gvt-interval=16 --extramem=8000";
     [
         alone.args(&format!("--synch=1 --nlp={n} {model}")),
         ranks.args(&format!("--synch=3 --nlp={} {model} {tuned}", n / 2)),
