@@ -60,8 +60,9 @@ fn hoses(messages: usize, bytes: usize) -> Sandbox {
 
 #[test]
 fn workers_that_flood_each_other_stay_within_a_memory_limit() {
+    let messages = 400;
     for launcher in Launcher::ALL {
-        for (engine, messages) in [("cmb", 400), ("tw", 20)] {
+        for engine in ["cmb", "tw"] {
             let sandbox = hoses(messages, 250_000);
             let args = format!("run model.toml --json --engine distributed-{engine}");
             let command = launcher.command(&sandbox, 2, &format!("{args} --memory-limit 90MiB"));
