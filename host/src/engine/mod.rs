@@ -9,6 +9,7 @@ mod crew;
 mod distributed;
 mod error;
 mod explain;
+mod job;
 mod leash;
 mod memory;
 mod message;
@@ -24,6 +25,7 @@ mod sync;
 
 pub use distributed::launch;
 pub use error::Error;
+pub use job::Job;
 pub use memory::default_limit as default_memory_limit;
 pub use message::Message;
 pub use names::{ENGINES, Engine, Protocol, Spread};

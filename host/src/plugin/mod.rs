@@ -10,7 +10,6 @@ mod library;
 mod name;
 mod native;
 mod place;
-mod shipped;
 
 pub use choice::Choice;
 pub use crash::{on_behalf_of, report_crashes, report_crashes_to};
@@ -19,4 +18,3 @@ pub use instance::{Caller, Config, Effects, Instance, Invocation, Names};
 pub use library::{Error, Model, Plugin, Resolver};
 pub use name::canonical_name;
 pub use place::data_folder;
-pub use shipped::Shipped;

@@ -1,6 +1,6 @@
 //! A child that makes a sweep's runs one after another, so that a crash costs only one of them.
 //!
-//! Its standard input is a socket. A [`Kit`] and then [`Order`]s come by it, each after its length,
+//! Its standard input is a socket. A [`Job`] and then [`Order`]s come by it, each after its length,
 //! and an attempt at each order goes back as a line of JSON. A crash's report takes that line's place.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
@@ -9,29 +9,17 @@ use std::os::unix::net::UnixStream;
 use std::process::{self, ExitCode};
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
 use super::points::Order;
 use super::runner::{Attempt, attempt};
 use crate::cli::signals;
-use crate::engine::Options;
-use crate::plugin::{self, Shipped};
-use crate::topology::Sources;
+use crate::engine::Job;
+use crate::plugin;
 use crate::transport::workers::{describe_end, subordinate};
 
 /// A child's only argument.
 pub const MARK: &str = "--internal-sweep";
 /// How often a wait for the child looks for Ctrl-C.
 const POLL: Duration = Duration::from_millis(50);
-
-/// What all runs share.
-#[derive(Serialize, Deserialize)]
-pub struct Kit<'a> {
-    pub options: Options,
-    pub sources: Sources,
-    #[serde(borrow)]
-    pub plugins: Vec<Shipped<'a>>,
-}
 
 /// Dropping it kills it.
 pub struct Child {
@@ -40,19 +28,21 @@ pub struct Child {
 }
 
 impl Child {
-    pub fn start(kit: &Kit) -> io::Result<Self> {
+    /// `job` is what all runs share, from [`Job::encode`].
+    pub fn start(job: &[u8]) -> io::Result<Self> {
         let (socket, theirs) = UnixStream::pair()?;
         socket.set_read_timeout(Some(POLL))?;
         let process = subordinate(Vec::new()).arg(MARK).stdin(OwnedFd::from(theirs)).spawn()?;
         let child = Self { process, socket: BufReader::new(socket) };
-        send(child.socket.get_ref(), kit)?;
+        send(child.socket.get_ref(), job)?;
         Ok(child)
     }
 
     /// `None` after Ctrl-C. An error says how the child died.
     pub fn make(&mut self, order: &Order) -> Result<Option<Attempt>, String> {
+        let order = postcard::to_stdvec(order).expect("an order is plain data");
         // This fails only if the child is gone, which reading shows too, with the reason.
-        let _ = send(self.socket.get_ref(), order);
+        let _ = send(self.socket.get_ref(), &order);
         let mut line = Vec::new();
         while let Err(error) = self.socket.read_until(b'\n', &mut line)
             && error.kind() == ErrorKind::WouldBlock
@@ -93,9 +83,7 @@ pub fn serve() -> ExitCode {
 
 /// It ends by being killed.
 fn obey(mut socket: &UnixStream) -> Result<std::convert::Infallible, Box<dyn std::error::Error>> {
-    let encoded = receive(socket)?;
-    let Kit { options, sources, plugins } = postcard::from_bytes(&encoded)?;
-    let plugins = Shipped::load_all(&plugins)?;
+    let Job { options, sources, plugins } = Job::open(&receive(socket)?)?;
     loop {
         let order: Order = postcard::from_bytes(&receive(socket)?)?;
         let attempt = attempt(order.graph(&sources, &plugins), &options);
@@ -103,10 +91,9 @@ fn obey(mut socket: &UnixStream) -> Result<std::convert::Infallible, Box<dyn std
     }
 }
 
-fn send(mut socket: &UnixStream, value: &impl Serialize) -> io::Result<()> {
-    let bytes = postcard::to_stdvec(value).map_err(io::Error::other)?;
+fn send(mut socket: &UnixStream, bytes: &[u8]) -> io::Result<()> {
     socket.write_all(&bytes.len().to_le_bytes())?;
-    socket.write_all(&bytes)
+    socket.write_all(bytes)
 }
 
 fn receive(mut socket: &UnixStream) -> io::Result<Vec<u8>> {

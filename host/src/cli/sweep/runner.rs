@@ -6,12 +6,11 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::child::{Child, Kit};
+use super::child::Child;
 use super::points::{Order, Points};
 use crate::cli::{Error, Result, signals};
-use crate::engine::{self, Observer, Options, Spread, Stop};
+use crate::engine::{self, Job, Observer, Options, Spread, Stop};
 use crate::output::sweep::{RunId, Sample};
-use crate::plugin::Shipped;
 use crate::topology::Graph;
 
 /// What a run observed, or why it failed.
@@ -40,16 +39,13 @@ pub fn make_all(
         return Ok(());
     }
     let memory_limit = options.memory_limit.or(Some(engine::default_memory_limit(threads.max(1))));
-    let kit = &Kit {
-        options: Options { memory_limit, ..options.clone() },
-        sources: points.sources.clone(),
-        plugins: Shipped::all(&points.plugins),
-    };
+    let options = Options { memory_limit, ..options.clone() };
+    let job = &Job::encode(&options, &points.sources, &points.plugins);
     let (sender, results) = mpsc::channel();
     thread::scope(|scope| {
         for index in 0..threads {
             let (sender, mut child) = (sender.clone(), None);
-            let make = move |run| Some((run, delegate(&mut child, kit, &points.order(run))?));
+            let make = move |run| Some((run, delegate(&mut child, job, &points.order(run))?));
             let work =
                 move || std::iter::from_fn(next).map_while(make).all(|it| sender.send(it).is_ok());
             // Fewer threads than were asked for give the same result.
@@ -68,8 +64,8 @@ pub fn make_all(
 }
 
 /// Has a run made by a child, which is started if there is none and given up if it dies.
-fn delegate(place: &mut Option<Child>, kit: &Kit, order: &Order) -> Option<Attempt> {
-    let child = place.take().map_or_else(|| Child::start(kit), Ok);
+fn delegate(place: &mut Option<Child>, job: &[u8], order: &Order) -> Option<Attempt> {
+    let child = place.take().map_or_else(|| Child::start(job), Ok);
     let child = child.map_err(|error| format!("cannot start a worker: {error}"));
     let made = child.and_then(|mut child| child.make(order).inspect(|_| *place = Some(child)));
     made.unwrap_or_else(|death| Some(Err(death)))

@@ -1,11 +1,10 @@
 //! Runs an engine over workers: local children, or the ranks that an MPI launcher started.
 //!
 //! The first worker is the program as the user sees it. For each run it sends the others a
-//! [`Job`](job::Job), leads the run, and tells them when it is over.
+//! [`Job`](super::Job), leads the run, and tells them when it is over.
 
 #[cfg(feature = "mpi")]
 mod cluster;
-mod job;
 mod launcher;
 mod local;
 mod roles;

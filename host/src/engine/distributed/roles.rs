@@ -1,9 +1,8 @@
 //! One run, as the first worker and as the others see it, on any wire.
 
 use super::Request;
-use super::job::Job;
-use crate::engine::{Error, Outcome, crew};
-use crate::topology::PartitionId;
+use crate::engine::{Error, Job, Outcome, crew};
+use crate::topology::{self, PartitionId};
 use crate::transport::Lost;
 use crate::transport::workers::{Frame, Kind, Link, WorkerId, bridge};
 
@@ -11,7 +10,7 @@ use crate::transport::workers::{Frame, Kind, Link, WorkerId, bridge};
 pub fn lead(link: &mut Link, request: Request) -> Result<Outcome, Error> {
     let Request { graph, options, resume, observer, started } = request;
     let (workers, threads) = (link.workers(), options.thread_count());
-    pass_on(link, &Job::encode(graph, options))?;
+    pass_on(link, &Job::encode(options, &graph.sources, &graph.plugins))?;
     let shipping = started.elapsed();
     let (first, rest) = bridge(link, threads);
     match crew::lead(graph, options, workers * threads, resume, first, rest, observer) {
@@ -36,8 +35,9 @@ pub fn follow(link: &mut Link, order: Frame, name: &str) -> Result<(), Lost> {
 
 fn work(link: &mut Link, job: Vec<u8>) -> Result<(), Box<dyn std::error::Error>> {
     pass_on(link, &job)?;
-    let (graph, options) = Job::open(&job)?;
-    drop(job);
+    let Job { options, sources, mut plugins } = Job::open(&job)?;
+    let graph = topology::rebuild(&sources, &mut plugins)?;
+    drop((job, sources));
     let threads = options.thread_count();
     let partitions = link.workers() * threads;
     let first_id = PartitionId((link.own().0 * threads) as u32);
