@@ -90,6 +90,20 @@ impl Declaration {
         self.info.stops = param.map_or(Stops::Always, |name| Stops::WithParam(name.into()));
     }
 
+    /// Gives the model its icon, or one for a state that it shows.
+    pub fn icon(&mut self, state: Option<&str>, path: &str) {
+        if !crate::icons::is_path(path) {
+            self.problems.push(format!(
+                "the icon `{path:.40}` is neither one of `parsimony_api::icons` nor the data of an \
+                 SVG path, such as \"M4 4h16v16H4z\", of at most 4,096 characters"
+            ));
+        }
+        match state {
+            Some(state) => drop(self.info.state_icons.insert(state.into(), path.into())),
+            None => self.info.icon = Some(path.into()),
+        }
+    }
+
     fn port<T: Data>(&mut self, name: &str, doc: &str, channels: Arity) -> PortInfo {
         let Traced { shape, schema } =
             self.trace::<T>(Role::Payload, &format!("the message of port `{name}`"));

@@ -83,6 +83,7 @@ mod effects;
 mod error;
 mod export;
 pub mod graph;
+pub mod icons;
 mod model;
 mod neighbours;
 mod params;

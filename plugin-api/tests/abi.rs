@@ -35,7 +35,7 @@ struct Handled {
     recent: VecDeque<u8>,
 }
 
-#[model(params = Settings, name = "Server")]
+#[model(params = Settings, name = "Server", icon = "M2 2h20", icon("busy") = "M2 2v20")]
 impl Handled {
     /// Served jobs.
     #[output(optional)]
@@ -217,6 +217,8 @@ fn the_manifest_holds_the_declarations() {
                 "channels": "at-most-one",
             }],
             "timers": [{ "name": "depart", "shape": "()" }],
+            "icon": "M2 2h20",
+            "state_icons": { "busy": "M2 2v20" },
             "stats": [{ "name": "hops", "doc": "", "kind": "tally", "unit": "hops" }],
             "state": "{rng:({state:u128}),state:{recent:[u8]}}",
         }),

@@ -1,6 +1,8 @@
 //! What a plugin says about itself. It crosses the boundary as JSON, where unknown fields are
 //! skipped, so a field added here needs a default.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::schema::{Described, Schema};
@@ -38,6 +40,12 @@ pub struct ModelInfo {
     /// [`Precede`](crate::table::Precede) which configurations that code saw.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub replays: bool,
+    /// What diagrams draw for it: the data of an SVG path in a square of 24.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub icon: Option<String>,
+    /// What they draw instead while it shows one of these states.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub state_icons: BTreeMap<String, String>,
 }
 
 impl ModelInfo {

@@ -21,6 +21,7 @@ pub fn data(arguments: TokenStream, item: TokenStream) -> TokenStream {
 ///
 /// `#[model(params = Settings)]` names its parameters, and `name = "…"` replaces the type's name.
 /// `stops` lets it call `cx.stop_run()`, and `stops = "limit"` only where that parameter is given.
+/// `icon = icons::QUEUE` is what diagrams draw for it, and `icon("down") = …` while it shows that state.
 ///
 /// | declaration | meaning |
 /// |---|---|

@@ -140,4 +140,5 @@ fn what_cannot_be_a_record_or_a_stop_is_refused_by_name() {
     assert!(refusal!(; (u32, u32)).ends_with("`row`, its row must be a struct with named fields"));
     assert!(refusal!(; Timed).ends_with("every record has a column `time`; rename that field"));
     assert!(refusal!(stops = "limit";).ends_with("`stops` names `limit`, which is no parameter"));
+    assert!(refusal!(icon = "<script>";).contains("`<script>` is neither one of"));
 }

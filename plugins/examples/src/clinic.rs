@@ -1,5 +1,6 @@
 //! A clinic: patients who need two resources at once.
 
+use parsimony_api::icons;
 use parsimony_api::{prelude::*, tasks::*};
 
 #[derive(Params)]
@@ -19,7 +20,7 @@ pub struct Settings {
 #[derive(Default)]
 pub struct Clinic;
 
-#[model(params = Settings)]
+#[model(params = Settings, icon = icons::PEOPLE)]
 impl Clinic {
     #[resource(capacity = params.doctors)]
     const DOCTORS: Resource;

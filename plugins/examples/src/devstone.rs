@@ -1,5 +1,6 @@
 //! The one model of DEVStone, a benchmark that is made of deeply nested modules.
 
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::job::Job;
@@ -16,7 +17,7 @@ pub struct Settings {
 #[derive(Default)]
 pub struct Atomic;
 
-#[model(params = Settings)]
+#[model(params = Settings, icon = icons::HUB)]
 impl Atomic {
     /// A job for each internal transition.
     #[output(many)]

@@ -1,5 +1,6 @@
 //! A filling station: a resource and a container.
 
+use parsimony_api::icons;
 use parsimony_api::{prelude::*, tasks::*};
 
 #[derive(Params)]
@@ -21,7 +22,7 @@ pub struct Settings {
 #[derive(Default)]
 pub struct FillingStation;
 
-#[model(params = Settings)]
+#[model(params = Settings, icon = icons::QUEUE)]
 impl FillingStation {
     #[resource(capacity = params.pumps)]
     const PUMPS: Resource;

@@ -1,5 +1,6 @@
 //! A machine shop: interruptions and pre-emption.
 
+use parsimony_api::icons;
 use parsimony_api::{prelude::*, tasks::*};
 
 #[derive(Params)]
@@ -21,7 +22,7 @@ pub struct Settings {
 #[derive(Default)]
 pub struct MachineShop;
 
-#[model(params = Settings)]
+#[model(params = Settings, icon = icons::WRENCH)]
 impl MachineShop {
     #[resource(preemptive)]
     const REPAIRMAN: Resource;

@@ -1,5 +1,6 @@
 //! Births and deaths: tasks that come and go.
 
+use parsimony_api::icons;
 use parsimony_api::{prelude::*, tasks::*};
 
 #[derive(Params)]
@@ -19,7 +20,7 @@ pub struct Population {
     alive: i64,
 }
 
-#[model(params = Settings)]
+#[model(params = Settings, icon = icons::PEOPLE)]
 impl Population {
     /// Individuals alive.
     #[stat]

@@ -1,6 +1,7 @@
 //! The stop-and-wait protocol, over a link that loses frames.
 
 use parsimony_api::Select;
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 #[data]
@@ -26,7 +27,13 @@ pub struct Sender {
     first_sent: Time,
 }
 
-#[model(params = SenderSettings)]
+#[model(
+    params = SenderSettings,
+    icon = icons::SOURCE,
+    icon("waiting") = icons::WAITING,
+    icon("retrying") = icons::WARNING,
+    icon("done") = icons::DONE
+)]
 impl Sender {
     /// Acknowledgements.
     #[input("link", one)]
@@ -92,7 +99,7 @@ pub struct LinkSettings {
 #[derive(Default)]
 pub struct LossyLink;
 
-#[model(params = LinkSettings)]
+#[model(params = LinkSettings, icon = icons::SWITCH)]
 impl LossyLink {
     /// One end.
     #[input("a", one)]
@@ -137,7 +144,7 @@ pub struct Receiver {
     expected: u64,
 }
 
-#[model]
+#[model(icon = icons::SINK)]
 impl Receiver {
     /// Messages.
     #[input("link", one)]

@@ -1,5 +1,6 @@
 //! A source, a server and a sink.
 
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::job::{Job, JobId};
@@ -27,7 +28,7 @@ pub struct Source {
     sent: u64,
 }
 
-#[model(params = SourceSettings)]
+#[model(params = SourceSettings, icon = icons::SOURCE, icon("done") = icons::DONE)]
 impl Source {
     /// New jobs.
     #[output]
@@ -75,7 +76,7 @@ pub struct ServerSettings {
 #[derive(Default)]
 pub struct Server;
 
-#[model(params = ServerSettings)]
+#[model(params = ServerSettings, icon = icons::QUEUE, icon("busy") = icons::BUSY_QUEUE)]
 impl Server {
     /// Jobs to serve.
     #[input(level = Self::QUEUE)]
@@ -124,7 +125,7 @@ impl Server {
 #[derive(Default)]
 pub struct Sink;
 
-#[model]
+#[model(icon = icons::SINK)]
 impl Sink {
     /// Finished jobs.
     #[input]

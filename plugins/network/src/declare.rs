@@ -61,8 +61,12 @@ pub(crate) use settings;
 /// Declares a model with the statistics and the timer of links added. The model has an output
 /// `LINK` and a field `links`.
 macro_rules! device {
-    (#[model(params = $params:ident)] impl $name:ident { $($items:tt)* }) => {
-        #[model(params = $params)]
+    (#[model(params = $params:ident, icon = $icon:expr)] impl $name:ident { $($items:tt)* }) => {
+        #[model(
+            params = $params,
+            icon = $icon,
+            icon("transmitting") = [$icon, parsimony_api::icons::SIGNAL].concat()
+        )]
         impl $name {
             $($items)*
 

@@ -1,6 +1,7 @@
 //! Where packets start and end.
 
 use parsimony_api::Peers;
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::declare::{device, settings};
@@ -43,7 +44,7 @@ pub struct Host {
 }
 
 device!(
-    #[model(params = Settings)]
+    #[model(params = Settings, icon = icons::COMPUTER)]
     impl Host {
         /// Its link.
         #[output]

@@ -1,5 +1,6 @@
 //! A repeater.
 
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::bridge::{came_by_tree, flood};
@@ -23,7 +24,7 @@ pub struct Hub {
 }
 
 device!(
-    #[model(params = Settings)]
+    #[model(params = Settings, icon = icons::HUB)]
     impl Hub {
         /// Its links.
         #[output(at_least_one)]

@@ -1,5 +1,6 @@
 //! A router of packets.
 
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::declare::{device, settings};
@@ -43,7 +44,7 @@ pub struct Router {
 }
 
 device!(
-    #[model(params = Settings)]
+    #[model(params = Settings, icon = icons::ROUTER)]
     impl Router {
         /// Its links.
         #[output(many)]

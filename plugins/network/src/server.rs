@@ -1,6 +1,7 @@
 //! A host that answers.
 
 use parsimony_api::ProcessId;
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::declare::{device, settings};
@@ -37,7 +38,7 @@ pub struct Server {
 }
 
 device!(
-    #[model(params = Settings)]
+    #[model(params = Settings, icon = icons::SERVER)]
     impl Server {
         /// Its link.
         #[output]

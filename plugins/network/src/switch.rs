@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use parsimony_api::ProcessId;
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::bridge::{came_by_tree, flood};
@@ -32,7 +33,7 @@ pub struct Switch {
 }
 
 device!(
-    #[model(params = Settings)]
+    #[model(params = Settings, icon = icons::SWITCH)]
     impl Switch {
         /// Its links.
         #[output(at_least_one)]

@@ -2,6 +2,7 @@
 
 use std::hint::black_box;
 
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 use parsimony_api::rand::Rng;
 
@@ -34,7 +35,7 @@ struct Node {
     cursor: usize,
 }
 
-#[model(params = Settings)]
+#[model(params = Settings, icon = icons::HUB)]
 impl Node {
     /// The nodes that a remote event may go to.
     #[output(at_least_one)]

@@ -1,6 +1,7 @@
 //! Where a job changes its class, priority or attributes.
 
 use parsimony_api::Value;
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::class::{ByClass, Class, Entry, SeenClasses};
@@ -37,7 +38,7 @@ pub struct Assign {
     new_classes: SeenClasses,
 }
 
-#[model(params = Settings)]
+#[model(params = Settings, icon = icons::TAG)]
 impl Assign {
     /// The changed jobs.
     #[output]

@@ -1,5 +1,6 @@
 //! Where a job splits.
 
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::handover::{News, Relay, Room, Sender};
@@ -17,7 +18,7 @@ pub struct Fork {
     unadmitted: BTreeMap<Ticket, usize>,
 }
 
-#[model]
+#[model(icon = icons::FORK)]
 impl Fork {
     /// The ways that the parts take.
     #[output(at_least_one)]

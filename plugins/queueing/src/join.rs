@@ -1,6 +1,7 @@
 //! Where the parts of a job meet.
 
 use parsimony_api::ProcessId;
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::handover::{Relay, Room};
@@ -25,7 +26,7 @@ pub struct Join {
     waiting: BTreeMap<(ProcessId, u64), Gathering>,
 }
 
-#[model]
+#[model(icon = icons::JOIN, icon("waiting") = icons::WAITING)]
 impl Join {
     /// Whole jobs.
     #[output]

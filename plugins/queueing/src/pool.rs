@@ -1,6 +1,7 @@
 //! Staff that several stations share.
 
 use parsimony_api::ProcessId;
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::alarm::Alarm;
@@ -89,7 +90,7 @@ pub struct Pool {
     is_kept: bool,
 }
 
-#[model(params = Settings)]
+#[model(params = Settings, icon = icons::PEOPLE)]
 impl Pool {
     /// Links to the `staff` and `repair` ports of stations.
     #[output(at_least_one)]

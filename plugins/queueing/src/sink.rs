@@ -1,5 +1,6 @@
 //! Where jobs end.
 
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
 use crate::job::Job;
@@ -23,7 +24,7 @@ pub struct Sink {
     received: u64,
 }
 
-#[model(params = Settings, stops = "stop_after")]
+#[model(params = Settings, stops = "stop_after", icon = icons::SINK)]
 impl Sink {
     /// Jobs received.
     #[stat]

@@ -89,6 +89,10 @@ impl Model {
             Stops::Always => quote!(#model.stops(::core::option::Option::None);),
             Stops::WithParam(name) => quote!(#model.stops(::core::option::Option::Some(#name));),
         });
+        let icons = self.icons.iter().map(|(state, path)| match state {
+            Some(state) => quote!(#model.icon(::core::option::Option::Some(#state), &(#path));),
+            None => quote!(#model.icon(::core::option::Option::None, &(#path));),
+        });
         quote! {
             fn declare() -> #private::Declaration {
                 use #private::Undocumented as _;
@@ -97,6 +101,7 @@ impl Model {
                 #(#answers)*
                 #resume
                 #stops
+                #(#icons)*
                 #model
             }
         }

@@ -10,7 +10,7 @@ mod task;
 
 use proc_macro2::{Span, TokenStream};
 use syn::parse::Parser;
-use syn::{Attribute, Error, Ident, ItemImpl, LitStr, Result, Token, Type, Visibility};
+use syn::{Attribute, Error, Expr, Ident, ItemImpl, LitStr, Result, Token, Type, Visibility};
 
 use marker::Marker;
 
@@ -25,6 +25,14 @@ pub fn expand(arguments: TokenStream, item: TokenStream) -> Result<TokenStream> 
                 model.stops = Some(Stops::WithParam(option.value()?.parse()?));
             }
             "stops" => model.stops = Some(Stops::Always),
+            "icon" if option.input.peek(Token![=]) => {
+                model.icons.push((None, option.value()?.parse()?));
+            }
+            "icon" => {
+                let state;
+                syn::parenthesized!(state in option.input);
+                model.icons.push((Some(state.parse()?), option.value()?.parse()?));
+            }
             _ => return Err(option.error("unknown option; write `#[model(params = Settings)]`")),
         }
         Ok(())
@@ -45,6 +53,8 @@ struct Model {
     name: Option<LitStr>,
     params: Option<Type>,
     stops: Option<Stops>,
+    /// Each with the state that it is for, if any.
+    icons: Vec<(Option<LitStr>, Expr)>,
     inputs: Vec<Member>,
     outputs: Vec<Member>,
     timers: Vec<Member>,

@@ -5,6 +5,7 @@ mod trunks;
 
 use std::sync::Arc;
 
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 use parsimony_api::{Peers, ProcessId};
 use signal::{Call, Circuit, Signal};
@@ -72,7 +73,11 @@ pub struct Exchange {
     wake_up: WakeUp,
 }
 
-#[model(params = Settings)]
+#[model(
+    params = Settings,
+    icon = icons::PHONE,
+    icon("busy") = [icons::PHONE, icons::SIGNAL].concat()
+)]
 impl Exchange {
     /// Its links.
     #[output(at_least_one)]

@@ -11,6 +11,7 @@ mod settings;
 mod sizes;
 
 use parsimony_api::ProcessId;
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 use receiver::{Receiver, Receivers};
 use record::FlowRow;
@@ -45,7 +46,7 @@ pub struct TcpHost {
 }
 
 device!(
-    #[model(params = Settings)]
+    #[model(params = Settings, icon = icons::COMPUTER)]
     impl TcpHost {
         /// Its link.
         #[output]

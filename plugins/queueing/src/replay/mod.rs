@@ -19,6 +19,7 @@ mod value;
 use account::Account;
 use file::{Sheet, Text};
 use layout::Layout;
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 use problem::Problem;
 use reading::{Log, Source};
@@ -36,7 +37,7 @@ pub struct Replay {
     sent: usize,
 }
 
-#[model(params = Settings)]
+#[model(params = Settings, icon = icons::FILE, icon("done") = icons::DONE)]
 impl Replay {
     /// New jobs.
     #[output]

@@ -2,6 +2,7 @@
 
 mod settings;
 
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 use settings::{Policy, Settings};
 
@@ -35,7 +36,7 @@ pub struct Router {
     classes: SeenClasses,
 }
 
-#[model(params = Settings)]
+#[model(params = Settings, icon = icons::CHOICE)]
 impl Router {
     /// The ways on.
     #[output(at_least_one)]

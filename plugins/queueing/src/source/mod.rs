@@ -3,6 +3,7 @@
 mod schedule;
 mod settings;
 
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 use settings::{Settings, Start};
 
@@ -15,7 +16,7 @@ pub struct Source {
     sent: u64,
 }
 
-#[model(params = Settings)]
+#[model(params = Settings, icon = icons::SOURCE, icon("done") = icons::DONE)]
 impl Source {
     /// New jobs.
     #[output]

@@ -11,6 +11,7 @@ mod settings;
 mod visit;
 
 use general::{General, Ranked, Retry};
+use parsimony_api::icons;
 use parsimony_api::prelude::*;
 use plain::Slots;
 use settings::Settings;
@@ -45,7 +46,15 @@ pub struct Station {
     classes: SeenClasses,
 }
 
-#[model(params = Settings)]
+#[model(
+    params = Settings,
+    icon = icons::QUEUE,
+    icon("busy") = icons::BUSY_QUEUE,
+    icon("blocked") = icons::BLOCKED,
+    icon("down") = icons::WRENCH,
+    icon("closed") = icons::CLOSED,
+    icon("deadlocked") = icons::WARNING
+)]
 impl Station {
     /// Served jobs.
     #[output]
