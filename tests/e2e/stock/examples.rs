@@ -6,7 +6,7 @@ use super::{Replications, example};
 use crate::support::{Sandbox, config, root};
 
 /// Each example with the end of a short run, and that run's digest.
-const EXAMPLES: [(&str, &str, &str); 26] = [
+const EXAMPLES: [(&str, &str, &str); 27] = [
     ("backbone", "1100ms", "49f90d180eb8c385b230b978ffbf144f"),
     ("call-centre", "3h", "9ed6439208b0f88a1b72c9926038c865"),
     ("call-centre-day", "9h", "66aa2081869fcac06c227268ecdbbd17"),
@@ -24,6 +24,7 @@ const EXAMPLES: [(&str, &str, &str); 26] = [
     ("manufacturing-a", "1000s", "f59218e1ec4f934e865ead7d918e098a"),
     ("mm1", "3700s", "388a7006ac0ce8965fb1c1a915f6fab5"),
     ("mm1-process", "3700s", "887c762ff0d26c9f484be9b3e937396a"),
+    ("multiplier", "3ns", "a92c90f9dcf8e5d3f85da2c7a568404f"),
     ("nested", "1000s", "41b6decb7406e1dca71d6cb7e31c3e16"),
     ("parsimony-queue", "1000s", "ef2548cfd03115d6941070586ec844ce"),
     ("phold", "2s", "eb82b0670f3ec8fcbd9cfc4f66f8e56a"),
@@ -47,10 +48,12 @@ fn every_example_is_listed_here() {
 #[test]
 fn every_example_gives_its_digest_on_every_engine() {
     for (name, end, digest) in EXAMPLES {
-        // Without a warm-up, these two need far fewer events to have statistics.
-        let short = ["--set", "simulation.warmup=0s", "--end", "20s"];
-        let options =
-            if ["central-server", "mm1"].contains(&name) { &short[..] } else { &["--end", end] };
+        let options: &[&str] = match name {
+            // Without a warm-up, these two need far fewer events to have statistics.
+            "central-server" | "mm1" => &["--set", "simulation.warmup=0s", "--end", "20s"],
+            "multiplier" => &["--set", "n=3", "--end", "401ns"],
+            _ => &["--end", end],
+        };
         Sandbox::default().agreed(&[&["run", &config(name)], options].concat());
         assert_eq!(example(name, &["--end", end])["digest"], digest, "{name}");
     }
@@ -133,6 +136,20 @@ fn phold_keeps_its_population() {
     // Each event renews itself, with mean 2 s and variance 1 s²: t / 2 + (1 - 4) / 8 times by t.
     runs.assert_mean("/events", 8.0 * 16.0 * (40.0 / 2.0 - 3.0 / 8.0));
     assert!(runs.0.iter().all(|result| result["pending"] == 8 * 16));
+}
+
+#[test]
+fn the_hot_spot_takes_its_share_of_the_events_and_moves() {
+    let file = root().join("tests/bench/moving-hot-spot.toml");
+    let options = ["--set", "processes.node.count=16", "--set", "stay=200s", "--end", "400s"];
+    let run = Sandbox::default().json(&[&["run", file.to_str().unwrap()], &options[..]].concat());
+    let result = &run["result"];
+    for node in 0..16 {
+        let received = &result["stats"][format!("node[{node}]")]["received"]["count"];
+        let share = received.as_f64().unwrap() / result["events"].as_f64().unwrap();
+        let expected = 0.6 / 16.0 + if [0, 9].contains(&node) { 0.4 / 2.0 } else { 0.0 };
+        assert!((share - expected).abs() < 0.03, "node {node} has {share}");
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod draws;
 mod examples;
+mod logic;
 mod network;
 mod queueing;
 mod reference;
