@@ -6,6 +6,8 @@ mod entry;
 mod measure;
 mod networks;
 mod peers;
+mod run;
+mod scale;
 mod table;
 mod tasks;
 mod workloads;
@@ -41,6 +43,9 @@ struct Options {
     /// Divide every end time by this, for a quick look
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     shorten: u16,
+    /// Multiply every end time by this
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    lengthen: u16,
     /// Give up on a run after this long
     #[arg(long, value_name = "SECONDS", default_value_t = 300)]
     timeout: u64,
@@ -67,6 +72,11 @@ impl Options {
         launcher.chain([program.display().to_string()]).collect()
     }
 
+    /// What end times are multiplied by.
+    fn scale(&self) -> f64 {
+        f64::from(self.lengthen) / f64::from(self.shorten)
+    }
+
     fn timeout(&self) -> Duration {
         Duration::from_secs(self.timeout)
     }
@@ -91,6 +101,7 @@ fn main() -> Result<ExitCode> {
     for workload in WORKLOADS {
         if options.workloads.is_empty() || options.workloads.iter().any(|it| it == workload.name) {
             let rows = race(chosen((workload.entries)(&options)?, &options.engines), &options);
+            scale::remove_checkpoint();
             println!("\n### {}: {}\n\n{}", workload.name, workload.about, table::render(&rows));
             sound &= rows.iter().all(|row| row.fault.is_none());
         }

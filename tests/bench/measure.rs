@@ -1,12 +1,14 @@
 //! Runs one command and reads what it reports.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader, Seek};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
-use std::{mem, thread};
+use std::time::{Duration, Instant};
+use std::{hint, mem, thread};
 
 use rustix::process::{Pid, Signal, kill_process};
 use serde::Deserialize;
@@ -17,13 +19,15 @@ use crate::entry::{Entry, Report, Unit};
 /// One run. Its fields are also those of a plain report.
 #[derive(Default, Deserialize)]
 pub struct Sample {
-    #[serde(alias = "events", alias = "jobs")]
+    #[serde(alias = "events", alias = "jobs", alias = "packets")]
     pub count: u64,
     pub run_seconds: f64,
     pub setup_seconds: Option<f64>,
     pub rollbacks: Option<f64>,
     pub null_messages: Option<f64>,
     pub digest: Option<String>,
+    /// The events of the busiest partition, over the mean.
+    pub imbalance: Option<f64>,
     #[serde(skip)]
     pub mebibytes: f64,
 }
@@ -35,6 +39,20 @@ impl Sample {
 }
 
 pub fn run(entry: &Entry, timeout: Duration) -> Result<Sample> {
+    let busy = AtomicBool::new(entry.beside_busy_core);
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            while busy.load(Ordering::Relaxed) {
+                hint::spin_loop();
+            }
+        });
+        let sample = run_command(entry, timeout);
+        busy.store(false, Ordering::Relaxed);
+        sample
+    })
+}
+
+fn run_command(entry: &Entry, timeout: Duration) -> Result<Sample> {
     let (mut stdout, mut stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     let mut command = Command::new(&entry.command[0]);
     command.args(&entry.command[1..]).env("SC_COPYRIGHT_MESSAGE", "DISABLE");
@@ -43,6 +61,7 @@ pub fn run(entry: &Entry, timeout: Duration) -> Result<Sample> {
         // It leaves files of statistics where it runs.
         command.current_dir(env!("CARGO_TARGET_TMPDIR"));
     }
+    let started = Instant::now();
     let child = Pid::from_child(&command.spawn()?);
     let ((status, mebibytes), late) = thread::scope(|scope| {
         let (running, ended) = mpsc::channel::<()>();
@@ -51,6 +70,7 @@ pub fn run(entry: &Entry, timeout: Duration) -> Result<Sample> {
         drop(running);
         reaped.map(|reaped| (reaped, watch.join().unwrap_or(false)))
     })?;
+    let run_seconds = started.elapsed().as_secs_f64();
     stdout.rewind()?;
     stderr.rewind()?;
     if late {
@@ -59,9 +79,10 @@ pub fn run(entry: &Entry, timeout: Duration) -> Result<Sample> {
         return Err(format!("{status}\n{}", io::read_to_string(stderr)?).into());
     }
     let sample = match entry.report {
-        Report::Parsimony(unit) => read_parsimony(stdout, unit)?,
+        Report::Parsimony(unit) => read_parsimony(&stdout, unit)?,
         Report::Plain => serde_json::from_reader(BufReader::new(stdout))?,
         Report::Ross => read_ross(&io::read_to_string(stdout)?).ok_or("no statistics")?,
+        Report::Untimed { jobs } => Sample { count: jobs, run_seconds, ..Sample::default() },
     };
     Ok(Sample { mebibytes, ..sample })
 }
@@ -93,7 +114,7 @@ fn reap(child: Pid) -> io::Result<(ExitStatus, f64)> {
 
 /// Skips the statistics as it reads: a child's peak memory starts from its parent's, so the
 /// benchmark must stay small after a run of a million processes.
-fn read_parsimony(stdout: File, unit: Unit) -> Result<Sample> {
+fn read_parsimony(stdout: &File, unit: Unit) -> Result<Sample> {
     #[derive(Deserialize)]
     struct Document {
         result: Results,
@@ -116,13 +137,17 @@ fn read_parsimony(stdout: File, unit: Unit) -> Result<Sample> {
         setup_seconds: f64,
         rollbacks: f64,
         null_messages: f64,
+        events_by_partition: Vec<f64>,
     }
     let Document { result, run } = serde_json::from_reader(BufReader::new(stdout))?;
     let count = match unit {
         Unit::Events => Some(result.events),
-        Unit::Jobs => result.stats.sink.and_then(|sink| sink["received"]["count"].as_u64()),
+        Unit::Jobs => result.stats.sink.and_then(|sink| sink["sojourn"]["count"].as_u64()),
         Unit::Patients => result.stats.clinic.and_then(|it| it["rooms_wait"]["count"].as_u64()),
+        Unit::Packets => Some(read_packets(stdout)?),
     };
+    let events = run.events_by_partition;
+    let mean = events.iter().sum::<f64>() / events.len() as f64;
     Ok(Sample {
         count: count.ok_or("no process counts jobs")?,
         run_seconds: run.run_seconds,
@@ -130,8 +155,31 @@ fn read_parsimony(stdout: File, unit: Unit) -> Result<Sample> {
         rollbacks: Some(run.rollbacks),
         null_messages: Some(run.null_messages),
         digest: Some(result.digest),
+        imbalance: events.into_iter().reduce(f64::max).map(|busiest| busiest / mean),
         ..Sample::default()
     })
+}
+
+fn read_packets(mut stdout: &File) -> Result<u64> {
+    #[derive(Deserialize)]
+    struct Document {
+        result: Results,
+    }
+    #[derive(Deserialize)]
+    struct Results {
+        stats: BTreeMap<String, Stats>,
+    }
+    #[derive(Deserialize)]
+    struct Stats {
+        received: Option<Counter>,
+    }
+    #[derive(Deserialize)]
+    struct Counter {
+        count: u64,
+    }
+    stdout.rewind()?;
+    let Document { result } = serde_json::from_reader(BufReader::new(stdout))?;
+    Ok(result.stats.into_values().filter_map(|stats| stats.received).map(|it| it.count).sum())
 }
 
 fn read_ross(text: &str) -> Option<Sample> {

@@ -25,6 +25,18 @@ pub struct Paths {
     /// The executable of tests/bench/peers/nexosim
     #[arg(long, value_name = "FILE")]
     nexosim: Option<PathBuf>,
+    /// Cimba's own benchmark `MM1_single`
+    #[arg(long, value_name = "FILE")]
+    cimba: Option<PathBuf>,
+    /// The executable of tests/bench/peers/flows.cpp, a model for htsim
+    #[arg(long, value_name = "FILE")]
+    htsim: Option<PathBuf>,
+    /// The executable of tests/bench/peers/fat_tree.cpp, a model for ns-3
+    #[arg(long, value_name = "FILE")]
+    ns3: Option<PathBuf>,
+    /// The `parsimony` of an earlier release. The goals are set against 1.0
+    #[arg(long, value_name = "FILE")]
+    pub earlier: Option<PathBuf>,
     /// A Python that has SimPy
     #[arg(long, value_name = "FILE")]
     simpy: Option<PathBuf>,
@@ -76,6 +88,22 @@ pub fn mm1(end: f64, options: &Options) -> Vec<Entry> {
     let compiled = compiled.filter_map(|(name, program)| Some(plain(name, program.as_ref()?)));
     let simpy = simpy("mm1", end / 20.0, options).map(|it| it.variant("a twentieth as long"));
     compiled.map(|entry| entry.args(&end.to_string())).chain(simpy).collect()
+}
+
+pub fn cimba(options: &Options) -> Option<Entry> {
+    let entry = plain("Cimba", options.peers.cimba.as_ref()?).variant("a million jobs");
+    Some(Entry { report: Report::Untimed { jobs: 1_000_000 }, ..entry })
+}
+
+/// It hashes flows to other paths, so they meet at other links and get other rates.
+pub fn htsim(end: f64, options: &Options) -> Option<Entry> {
+    let entry = plain("htsim", options.peers.htsim.as_ref()?);
+    Some(entry.args(&end.to_string()).variant("on its own paths"))
+}
+
+pub fn ns3(end: f64, options: &Options) -> Option<Entry> {
+    let entry = plain("ns-3", options.peers.ns3.as_ref()?);
+    Some(entry.args(&(end / 100.0).to_string()).variant("a hundredth as long"))
 }
 
 /// Runs a script of tests/bench/peers.

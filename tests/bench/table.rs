@@ -11,6 +11,10 @@ const HEAD: &str = "\
 /// Simulators draw different random numbers, so their counts agree only this closely.
 const TOLERANCE: f64 = 0.02;
 
+/// `auto` spends a part of each run on trials, so only a run that `sequential` takes this long over
+/// is held to the best fixed engine.
+const LONG_SECONDS: f64 = 2.5;
+
 type Figure = fn(&Sample) -> Option<f64>;
 
 const SPEED: Figure = |sample| (sample.count > 0).then(|| sample.speed());
@@ -57,6 +61,23 @@ impl Row {
         median(pairs.filter_map(|(own, other)| Some(figure(own)? / figure(other)?)))
     }
 
+    fn judge_against_best(&self, least: f64, rows: &[Self]) -> String {
+        let alike = rows.iter().filter(|row| row.entry.variant == self.entry.variant);
+        let fixed = alike.filter(|row| row.entry.is_fixed_engine_on_one_worker());
+        let ratios = fixed.clone().filter_map(|row| {
+            Some((self.ratio(SPEED, &row.entry.name, rows)?, row.entry.name.clone()))
+        });
+        let Some((found, best)) = ratios.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return "no fixed engine measured".into();
+        };
+        let mut sequential = fixed.filter(|row| row.entry.name.starts_with(SEQUENTIAL));
+        let seconds = sequential.find_map(|row| row.median(|sample| Some(sample.run_seconds)));
+        if seconds.is_some_and(|seconds| seconds < LONG_SECONDS) {
+            return format!("{found:.2} × {best}, in a short run");
+        }
+        self.judge(&Goal::Speed(least, best), rows)
+    }
+
     fn judge(&self, goal: &Goal, rows: &[Self]) -> String {
         let at_most = |found: Option<f64>, limit: &f64| found.map(|it| (it, it <= *limit));
         let (wanted, found) = match goal {
@@ -64,6 +85,11 @@ impl Row {
             Goal::Speed(least, other) => (
                 format!("speed ≥ {least:.2} × {other}"),
                 self.ratio(SPEED, other, rows).map(|it| (it, it >= *least)),
+            ),
+            Goal::NearBest(least) => return self.judge_against_best(*least, rows),
+            Goal::Balance(most) => (
+                format!("busiest partition ≤ {most} × the mean"),
+                at_most(self.median(|sample| sample.imbalance), most),
             ),
             Goal::Memory(most) => (format!("≤ {most} MiB"), at_most(self.median(MEMORY), most)),
             Goal::MemoryOf(most, other) => (

@@ -1,7 +1,8 @@
 //! The workloads of models in tasks.
 
-use crate::entry::{Entry, Goal, SEQUENTIAL, Unit};
-use crate::workloads::{DAY, Run, shortened};
+use crate::entry::{Entry, Goal, SEQUENTIAL, Unit, faster};
+use crate::run::{Run, scaled};
+use crate::workloads::DAY;
 use crate::{Options, Result, peers};
 
 /// About 2.9 million patients.
@@ -10,10 +11,9 @@ const END: f64 = 20_000.0 * DAY;
 pub fn clinic(options: &Options) -> Result<Vec<Entry>> {
     let until = |end| Run::new("configs/clinic.toml", end, options).counting(Unit::Patients);
     let short = until(END / 10.0).on(SEQUENTIAL).variant("a tenth as long");
-    let simpy = peers::simpy("clinic", shortened(END, options) / 20.0, options);
+    let simpy = peers::simpy("clinic", scaled(END, options) / 20.0, options);
     let simpy = simpy.map(|simpy| simpy.variant("a twentieth as long"));
-    let faster = simpy.iter().map(|simpy| Goal::Speed(40.0, simpy.name.clone()));
-    let goals = faster.chain([Goal::MemoryOf(1.2, short.name.clone())]);
+    let goals = faster(40.0, &simpy).into_iter().chain([Goal::MemoryOf(1.2, short.name.clone())]);
     Ok([until(END).on(SEQUENTIAL).goals(goals), short].into_iter().chain(simpy).collect())
 }
 

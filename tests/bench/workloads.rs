@@ -1,7 +1,8 @@
 //! What is measured, and the goals.
 
-use crate::entry::{Entry, Goal, Report, SEQUENTIAL, Unit, YARDSTICK};
-use crate::{Options, Result, measure, networks, peers, tasks};
+use crate::entry::{Entry, Goal, SEQUENTIAL, Unit, YARDSTICK, add_goal, faster};
+use crate::run::{PROTOCOLS, Run, scaled};
+use crate::{Options, Result, measure, networks, peers, scale, tasks};
 
 pub struct Workload {
     pub name: &'static str,
@@ -18,11 +19,10 @@ const fn workload(
 }
 
 #[rustfmt::skip]
-pub const WORKLOADS: [Workload; 19] = [
-    workload("small", "PHOLD, 1,024 processes with 16 events each, lookahead 1 s",
-        |options| Ok(classic(SMALL, [1.0, 1.6, 1.1, 0.8, 0.8], options))),
+pub const WORKLOADS: [Workload; 30] = [
+    workload("small", "PHOLD, 1,024 processes with 16 events each, lookahead 1 s", small),
     workload("tight", "small with a lookahead of 10 ms",
-        |options| Ok(classic(TIGHT, [1.0, 1.2, 1.1, 0.6, 0.6], options))),
+        |options| Ok(classic(TIGHT, [1.8, 1.2, 1.1, 0.6, 0.6], options))),
     workload("zero", "PHOLD, 1,024 processes with one event each, no lookahead", zero),
     workload("large", "PHOLD, 131,072 processes with 8 events each, lookahead 1 s", large),
     workload("work", "small with about 5 µs of work an event", work),
@@ -31,24 +31,35 @@ pub const WORKLOADS: [Workload; 19] = [
     workload("ties", "small with all events at whole seconds", ties),
     workload("hot-spot", "small with a fifth of the events at one process",
         |options| Ok(Run::new("tests/bench/hot-spot.toml", 1250.0, options).on_threads())),
+    workload("moving-hot-spot", "small with two fifths of the events at one process after another",
+        |options| Ok(Run::new("tests/bench/moving-hot-spot.toml", 8000.0, options).with_speed_up(1.6))),
+    workload("multiplier", "a 16 × 16 multiplier of 2,416 gates",
+        |options| Ok(Run::new("configs/multiplier.toml", 80e-6, options).with_speed_up(1.4))),
+    workload("devstone", "DEVStone HI, 100 wide and 100 deep", devstone),
     workload("mm1", "an M/M/1 queue, counted in jobs", mm1),
+    workload("mm1-sojourn", "an M/M/1 queue at load 0.9 with one statistic, in jobs", mm1_sojourn),
     workload("clinic", "a model in tasks, counted in patients", tasks::clinic),
     workload("million-tasks", "a million tasks alive in one process", tasks::million),
     workload("service-network", "priority, patience, shifts and blocking, counted in jobs",
         service_network),
     workload("central-server", "a closed network with no delays",
-        |options| Ok(Run::new("configs/central-server.toml", DAY, options).on_threads())),
-    workload("campus", "a packet network",
-        |options| Ok(Run::new("configs/campus.toml", 10.0, options).on_threads())),
+        |options| Ok(Run::new("configs/central-server.toml", 15.0 * DAY, options).with_speed_up(0.9))),
+    workload("campus", "a packet network", networks::campus),
+    workload("busy-campus", "campus while another program keeps a core busy", networks::busy_campus),
     workload("fat-tree", "packets on a fat tree of 128 hosts", networks::fat_tree),
+    workload("large-fat-tree", "the same with 1,024 hosts", networks::large_fat_tree),
+    workload("packets", "fat-tree on one core, counted in packets", networks::packets),
+    workload("flows", "TCP on a fat tree of 128 hosts, counted in packets", networks::flows),
+    workload("balance", "many partitions of a fat tree of 1,024 hosts", networks::balance),
     workload("large-networks", "from the file to the first arrivals", networks::sizes),
+    workload("partitions", "a worker's memory among many partitions", scale::partitions),
+    workload("checkpoints", "a worker's memory with 400 MB of state on four", scale::checkpoints),
     workload("crowded", "small on eight threads against two", crowded),
     workload("set-up", "PHOLD, a million processes with one event each", setup),
     workload("growth", "small for ten times as long, and with ten times the processes", growth),
 ];
 
 pub const DAY: f64 = 86_400.0;
-const PROTOCOLS: [&str; 4] = ["cmb", "win", "tw", "mtw"];
 /// In place of a goal in yardsticks.
 const FINISHES: f64 = 0.0;
 
@@ -74,65 +85,6 @@ impl Phold {
     }
 }
 
-/// In whole milliseconds, which every simulator can represent.
-pub fn shortened(end: f64, options: &Options) -> f64 {
-    (end * 1000.0 / f64::from(options.shorten)).ceil() / 1000.0
-}
-
-/// A `parsimony run` that still lacks its engine.
-pub struct Run<'a> {
-    args: String,
-    unit: Unit,
-    options: &'a Options,
-}
-
-impl<'a> Run<'a> {
-    pub fn new(file: &str, end: f64, options: &'a Options) -> Self {
-        Self::whole(file, options).args(&format!("--end {}s", shortened(end, options)))
-    }
-
-    /// A run that is never shortened.
-    pub fn whole(file: &str, options: &'a Options) -> Self {
-        Self { args: format!("run {file} --json"), unit: Unit::Events, options }
-    }
-
-    pub fn args(self, more: &str) -> Self {
-        Self { args: format!("{} {more}", self.args), ..self }
-    }
-
-    pub fn counting(self, unit: Unit) -> Self {
-        Self { unit, ..self }
-    }
-
-    fn entry(&self, engine: &str, program: Vec<String>) -> Entry {
-        let entry = Entry::new(engine, program, Report::Parsimony(self.unit));
-        entry.args(&self.args).args("--engine").args(engine)
-    }
-
-    pub fn on(&self, engine: &str) -> Entry {
-        self.entry(engine, vec![self.options.parsimony.display().to_string()])
-    }
-
-    fn threaded(&self, protocol: &str, threads: usize) -> Entry {
-        self.on(&format!("threaded-{protocol}")).args(&format!("--threads {threads}"))
-    }
-
-    fn local(&self, protocol: &str) -> Entry {
-        self.on(&format!("distributed-{protocol}")).args("--workers 2").noted("local")
-    }
-
-    fn mpi(&self, protocol: &str) -> Option<Entry> {
-        let launch = self.options.on_two_ranks(self.options.parsimony_mpi.as_ref()?);
-        Some(self.entry(&format!("distributed-{protocol}"), launch).noted("MPI"))
-    }
-
-    /// `sequential`, then each protocol on two threads.
-    pub fn on_threads(&self) -> Vec<Entry> {
-        let threaded = PROTOCOLS.map(|protocol| self.threaded(protocol, 2));
-        [self.on(SEQUENTIAL)].into_iter().chain(threaded).collect()
-    }
-}
-
 /// A workload that the yardstick and the peers run too. The goals are in yardsticks: sequential;
 /// conservative and optimistic on threads; the same on MPI.
 fn classic(phold: Phold, goals: [f64; 5], options: &Options) -> Vec<Entry> {
@@ -140,10 +92,11 @@ fn classic(phold: Phold, goals: [f64; 5], options: &Options) -> Vec<Entry> {
         FINISHES => [Goal::Finishes],
         times => [Goal::Speed(times, YARDSTICK.into())],
     };
-    let (run, theirs) = (phold.run(options), Phold { end: shortened(phold.end, options), ..phold });
+    let (run, theirs) = (phold.run(options), Phold { end: scaled(phold.end, options), ..phold });
     let mut entries = vec![peers::yardstick(&theirs), run.on(SEQUENTIAL).goals(goal(0))];
     let kinds = PROTOCOLS.map(|protocol| (protocol, usize::from(protocol.ends_with("tw"))));
     entries.extend(kinds.map(|(protocol, kind)| run.threaded(protocol, 2).goals(goal(1 + kind))));
+    entries.push(run.auto());
     for (protocol, kind) in kinds {
         entries.extend(run.mpi(protocol).map(|entry| entry.goals(goal(3 + kind))));
         entries.push(run.local(protocol));
@@ -152,8 +105,14 @@ fn classic(phold: Phold, goals: [f64; 5], options: &Options) -> Vec<Entry> {
     entries
 }
 
+fn small(options: &Options) -> Result<Vec<Entry>> {
+    let mut entries = classic(SMALL, [1.9, 1.6, 1.1, 0.8, 0.8], options);
+    add_goal(&mut entries, "threaded-tw", Goal::Speed(1.2, SEQUENTIAL.into()));
+    Ok(entries)
+}
+
 fn zero(options: &Options) -> Result<Vec<Entry>> {
-    let mut entries = classic(ZERO, [0.9, FINISHES, 0.8, FINISHES, 0.45], options);
+    let mut entries = classic(ZERO, [1.2, FINISHES, 1.0, FINISHES, 0.45], options);
     let unbound = entries.iter_mut().filter(|entry| entry.name == "distributed-mtw, MPI");
     unbound.for_each(|entry| entry.goals = vec![Goal::Finishes]);
     Ok(entries)
@@ -165,7 +124,7 @@ fn large(options: &Options) -> Result<Vec<Entry>> {
         "threaded-tw" | "threaded-mtw" => entry.goals([Goal::Memory(350.0)]),
         _ => entry,
     };
-    Ok(classic(LARGE, [1.8, 3.0, 2.0, 1.7, 1.7], options).into_iter().map(limited).collect())
+    Ok(classic(LARGE, [8.0, 3.0, 2.0, 1.7, 1.7], options).into_iter().map(limited).collect())
 }
 
 fn work(options: &Options) -> Result<Vec<Entry>> {
@@ -174,7 +133,7 @@ fn work(options: &Options) -> Result<Vec<Entry>> {
         Phold { end, ..SMALL }.run(options).args(&format!("--set work={rounds}"))
     };
     let seconds_an_event = |rounds| -> Result<f64> {
-        let trial = with(rounds, 5.0 * f64::from(options.shorten)).on(SEQUENTIAL);
+        let trial = with(rounds, 5.0 / options.scale()).on(SEQUENTIAL);
         let speeds = (0..3).map(|_| Ok(measure::run(&trial, options.timeout())?.speed()));
         Ok(1.0 / speeds.collect::<Result<Vec<_>>>()?.into_iter().fold(0.0, f64::max))
     };
@@ -204,14 +163,27 @@ fn mm1(options: &Options) -> Result<Vec<Entry>> {
     let chosen =
         on("configs/mm1.toml", end).args("--stat sink.*").variant("only the sink's statistics");
     let ours = vec![handlers, chosen, processes.variant("process style").goals(goals), short];
-    Ok([ours, peers::mm1(shortened(end, options), options)].concat())
+    Ok([ours, peers::mm1(scaled(end, options), options)].concat())
+}
+
+fn mm1_sojourn(options: &Options) -> Result<Vec<Entry>> {
+    let cimba = peers::cimba(options);
+    let run = Run::new("configs/mm1.toml", 50.0 * DAY, options).counting(Unit::Jobs);
+    let run = run.args("--set simulation.warmup=0s --set service=900ms --stat sink.sojourn");
+    Ok([run.on(SEQUENTIAL).goals(faster(1.0, &cimba))].into_iter().chain(cimba).collect())
+}
+
+/// A job comes each second, and makes about a million events at that instant.
+fn devstone(options: &Options) -> Result<Vec<Entry>> {
+    let run = Run::new("configs/devstone.toml", 36.0, options);
+    Ok(run.args("--set width=100 --set depth=100 --set jobs=1000000").with_speed_up(1.8))
 }
 
 fn service_network(options: &Options) -> Result<Vec<Entry>> {
     let (file, end) = ("tests/bench/service-network.toml", 2_000_000.0);
-    let ciw = peers::ciw(file, shortened(end / 50.0, options), options);
+    let ciw = peers::ciw(file, scaled(end / 50.0, options), options);
     let ciw = ciw.map(|entry| entry.variant("a fiftieth as long"));
-    let goal = ciw.as_ref().map(|ciw| Goal::Speed(100.0, ciw.name.clone()));
+    let goal = faster(100.0, &ciw);
     let ours = Run::new(file, end, options).counting(Unit::Jobs).on(SEQUENTIAL).goals(goal);
     Ok([ours].into_iter().chain(ciw).collect())
 }
