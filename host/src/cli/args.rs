@@ -44,6 +44,10 @@ pub struct TopologyArgs {
     #[arg(long, value_name = "KEY=VALUE", value_parser = values::assignment)]
     pub set: Vec<(String, String)>,
 
+    /// Read FILE wherever PATH would be read, the topology's own included; may be repeated
+    #[arg(long, num_args = 2, value_names = ["PATH", "FILE"], allow_hyphen_values = true)]
+    pub overlay: Vec<PathBuf>,
+
     #[command(flatten)]
     pub plugins: PluginArgs,
 }
@@ -51,6 +55,8 @@ pub struct TopologyArgs {
 impl TopologyArgs {
     pub fn source(&self) -> Source {
         let overrides = Overrides::new(self.set.clone(), self.end.clone(), self.seed);
-        Source { file: self.file.clone(), text: None, overrides, plugins: self.plugins.search() }
+        let overlay = self.overlay.chunks(2).map(|it| (it[0].clone(), it[1].clone())).collect();
+        let (file, plugins) = (self.file.clone(), self.plugins.search());
+        Source { file, text: None, overlay, overrides, plugins }
     }
 }

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 
 use serde::Serialize;
 
+use super::messages::{Format, Message};
 use super::{Error, Result};
 use crate::output::{json, text};
 
@@ -27,12 +28,22 @@ pub fn print_json(document: &impl Serialize) -> Result {
     print(|out| json::write(out, document))
 }
 
-/// Writes lines to standard error, with control characters escaped.
+/// Writes to standard error. Text has its control characters escaped.
+pub fn tell(message: &Message) {
+    let lines = match Format::current() {
+        Format::Json => Some(message.to_json()),
+        Format::Text => message.to_text().map(|lines| text::inert_lines(&lines)),
+    };
+    if let Some(lines) = lines {
+        // There is nowhere left to report a failure.
+        let _ = io::stderr().write_all((lines + "\n").as_bytes());
+    }
+}
+
 pub fn note(lines: impl Display) {
-    // There is nowhere left to report a failure.
-    let _ = io::stderr().write_all((text::inert_lines(&lines.to_string()) + "\n").as_bytes());
+    tell(&Message::Note { text: &lines.to_string() });
 }
 
 pub fn warn(message: impl Display) {
-    note(format_args!("warning: {message}"));
+    tell(&Message::Warning { text: &message.to_string() });
 }

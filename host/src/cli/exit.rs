@@ -2,6 +2,7 @@
 
 use std::process::ExitCode;
 
+use super::messages::Message;
 use super::{Error, console};
 
 /// The exit status after Ctrl-C or SIGTERM.
@@ -9,11 +10,12 @@ pub const INTERRUPTED: u8 = 130;
 
 /// Prints the error on standard error.
 pub fn report(error: &Error) -> ExitCode {
-    let (text, status) = match error {
-        Error::Failed(text) => (text, 1),
-        Error::Usage(text) => (text, 2),
+    let (diagnosis, status) = match error {
+        Error::Failed(_) => (None, 1),
+        Error::Usage(_) => (None, 2),
+        Error::Topology(error) => (Some(error.diagnosis()), 2),
         Error::Interrupted => return INTERRUPTED.into(),
     };
-    console::note(format_args!("error: {text}"));
+    console::tell(&Message::Error { text: &error.to_string(), diagnosis });
     status.into()
 }

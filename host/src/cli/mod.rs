@@ -10,11 +10,14 @@ mod engines;
 mod exit;
 mod install;
 mod manual;
+mod messages;
 mod new;
 mod outputs;
+mod parse;
 mod plugins;
 mod resume;
 mod run;
+mod schema;
 mod signals;
 mod sweep;
 mod terminal;
@@ -40,6 +43,11 @@ use crate::experiment::error::{Error, Result};
 struct Cli {
     #[command(subcommand)]
     command: Command,
+
+    /// How progress, warnings and errors are written to standard error
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "text")]
+    #[arg(help_heading = "Messages")]
+    messages: messages::Format,
 }
 
 #[derive(Subcommand)]
@@ -66,10 +74,14 @@ enum Command {
     Plugins(plugins::Args),
     /// Show the parameters, ports and statistics of a plugin's models
     Describe(describe::Args),
+    /// Print a JSON Schema of topologies, for editors
+    Schema(schema::Args),
     /// Print a shell's completion script
     Completions(completions::Args),
     /// Write the manual pages into a folder
     Manual(manual::Args),
+    #[command(hide = true)]
+    Parse(parse::Args),
 }
 
 impl Command {
@@ -87,6 +99,8 @@ impl Command {
             Self::Engines(args) => engines::execute(&args),
             Self::Plugins(args) => plugins::execute(&args),
             Self::Describe(args) => describe::execute(&args),
+            Self::Schema(args) => schema::execute(&args),
+            Self::Parse(args) => parse::execute(&args),
             Self::Completions(args) => completions::execute(&args),
         }
     }
@@ -99,7 +113,8 @@ pub fn needs_ranks() -> bool {
     match Cli::try_parse().map(|cli| cli.command) {
         Ok(Run(_) | Resume(_) | Watch(_) | Compare(_) | Sweep(_) | Verify(_)) => true,
         Ok(
-            Check(_) | New(_) | Engines(_) | Plugins(_) | Describe(_) | Completions(_) | Manual(_),
+            Check(_) | New(_) | Engines(_) | Plugins(_) | Describe(_) | Schema(_) | Completions(_)
+            | Manual(_) | Parse(_),
         ) => false,
         Err(usage) => usage.use_stderr(),
     }
@@ -112,6 +127,7 @@ pub fn main() -> ExitCode {
     }
     match Cli::try_parse() {
         Ok(cli) => {
+            cli.messages.adopt();
             cli.command.execute().map_or_else(|error| exit::report(&error), |()| ExitCode::SUCCESS)
         }
         // Left to itself clap would exit here, while other MPI ranks wait to be dismissed.

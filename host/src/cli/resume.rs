@@ -38,7 +38,7 @@ pub struct Args {
 
 pub fn execute(args: &Args) -> Result {
     let overrides = Overrides::new(args.set.clone(), args.end.clone(), args.seed);
-    let source =
-        Source { file: args.file.clone(), text: None, overrides, plugins: args.plugins.search() };
+    let (file, plugins) = (args.file.clone(), args.plugins.search());
+    let source = Source { file, overrides, plugins, ..Source::default() };
     run::simulate(Simulation::new(source, args.engine.tuning()).resuming(), &args.output)
 }

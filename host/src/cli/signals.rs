@@ -2,9 +2,12 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Once};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{io, thread};
 
+use rustix::event::{PollFd, PollFlags, poll};
+use rustix::io::retry_on_intr;
+use rustix::process::{Signal, getpid, kill_process};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
@@ -28,6 +31,18 @@ pub fn listen() {
         });
         // Returns when the sender is dropped.
         let _ = is_ready.recv();
+    });
+}
+
+/// From now on it counts as SIGTERM if the reader of standard error goes away, so that a program
+/// that drives this one leaves nothing behind, however it ends.
+pub fn interrupt_when_unheard() {
+    let _ = thread::Builder::new().name("reader".into()).spawn(|| {
+        let stderr = io::stderr();
+        // With no event asked for, only a hang-up or an error ends the wait.
+        if retry_on_intr(|| poll(&mut [PollFd::new(&stderr, PollFlags::empty())], None)).is_ok() {
+            let _ = kill_process(getpid(), Signal::TERM);
+        }
     });
 }
 

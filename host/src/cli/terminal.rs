@@ -1,11 +1,11 @@
 //! Shows an experiment's progress, log lines and warnings on standard error, and stops it on
 //! Ctrl-C or when its time is up.
 
-use std::fmt::Display;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::messages::{Format, Message};
 use super::{console, signals};
 use crate::embed::{LogLine, Monitor, Progress, SweepProgress};
 use crate::output::text;
@@ -29,11 +29,11 @@ impl Terminal {
         Self { deadline: time.and_then(|time| Instant::now().checked_add(time)), ..Self::default() }
     }
 
-    /// Takes the bar off the screen while the text is printed.
-    fn note(&self, text: impl Display) {
+    /// Takes the bar off the screen while the message is printed.
+    fn tell(&self, message: &Message) {
         match &self.bar {
-            Some(bar) => bar.suspend(|| console::note(text)),
-            None => console::note(text),
+            Some(bar) => bar.suspend(|| console::tell(message)),
+            None => console::tell(message),
         }
     }
 }
@@ -45,6 +45,10 @@ impl Monitor for Terminal {
     }
 
     fn progress(&mut self, progress: &Progress) {
+        if Format::current() == Format::Json {
+            let &Progress { engine, seconds: time, end_seconds: end, events, .. } = progress;
+            return self.tell(&Message::Progress { engine, time, end, events });
+        }
         if self.started.is_some_and(|started| started.elapsed() < QUIET) {
             return;
         }
@@ -57,6 +61,10 @@ impl Monitor for Terminal {
     }
 
     fn sweep_progress(&mut self, progress: &SweepProgress) {
+        if Format::current() == Format::Json {
+            let &SweepProgress { done, runs, .. } = progress;
+            return self.tell(&Message::SweepProgress { done, runs });
+        }
         let (done, runs) = (progress.done as u64, progress.runs as u64);
         if let Some(bar) = &self.bar {
             bar.set_length(runs);
@@ -64,7 +72,7 @@ impl Monitor for Terminal {
         }
         if done > 0 {
             let done = text::counted(done, "run");
-            self.note(format_args!("continuing after {done}; --fresh would start again"));
+            console::note(format_args!("continuing after {done}; --fresh would start again"));
         }
         let template = "sweep {bar:20} {human_pos} of {human_len} runs, {elapsed}";
         let bar = styled(ProgressBar::new(runs), template).with_position(done);
@@ -73,11 +81,12 @@ impl Monitor for Terminal {
     }
 
     fn log(&mut self, line: &LogLine<'_>) {
-        self.note(line);
+        let &LogLine { seconds: time, process, text: message, .. } = line;
+        self.tell(&Message::Log { text: &line.to_string(), time, process, message });
     }
 
     fn warning(&mut self, text: &str) {
-        self.note(format_args!("warning: {text}"));
+        self.tell(&Message::Warning { text });
     }
 
     fn should_stop(&self) -> bool {

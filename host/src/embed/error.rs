@@ -22,7 +22,7 @@ impl Error {
     /// What kind of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         match self.0 {
-            Cause::Usage(_) => ErrorKind::Refused,
+            Cause::Usage(_) | Cause::Topology(_) => ErrorKind::Refused,
             Cause::Failed(_) | Cause::Interrupted => ErrorKind::Failed,
         }
     }

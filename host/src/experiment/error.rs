@@ -13,6 +13,9 @@ pub enum Error {
     /// A bad option, file or plugin. Nothing ran.
     #[error("{0}")]
     Usage(String),
+    /// A mistake in the topology or in what overrides it. Nothing ran.
+    #[error(transparent)]
+    Topology(#[from] topology::Error),
     /// It was stopped, and there is nothing more to say.
     #[error("interrupted")]
     Interrupted,
@@ -30,12 +33,6 @@ impl Error {
 
 impl From<plugin::Error> for Error {
     fn from(error: plugin::Error) -> Self {
-        Self::usage(error)
-    }
-}
-
-impl From<topology::Error> for Error {
-    fn from(error: topology::Error) -> Self {
         Self::usage(error)
     }
 }

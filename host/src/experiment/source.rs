@@ -6,13 +6,15 @@ use super::error::{Error, Result};
 use super::monitor::Monitor;
 use super::parse;
 use crate::plugin::{Choice, Finder, Resolver};
-use crate::topology::{self, Graph, Overrides};
+use crate::topology::{self, Graph, Overlay, Overrides};
 
 #[derive(Clone, Debug, Default)]
 pub struct Source {
     pub file: PathBuf,
     /// The file's contents, if they are not to be read from the disk.
     pub text: Option<String>,
+    /// It applies only without `text`.
+    pub overlay: Overlay,
     pub overrides: Overrides,
     pub plugins: PluginSearch,
 }
@@ -33,7 +35,7 @@ impl Source {
     ) -> std::result::Result<Graph, topology::Error> {
         match &self.text {
             Some(text) => Graph::from_text(&self.file, text, overrides, plugins),
-            None => topology::load(&self.file, overrides, plugins),
+            None => topology::load_overlaid(&self.file, &self.overlay, overrides, plugins),
         }
     }
 }

@@ -13,6 +13,7 @@ pub mod records;
 pub mod report;
 mod row;
 mod run;
+pub mod schema;
 mod summary;
 pub mod sweep;
 pub mod table;

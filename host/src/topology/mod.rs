@@ -12,14 +12,17 @@ mod partition;
 mod read;
 mod time;
 
-pub use build::{ModuleInfo, carried_modules, load, rebuild};
+pub use build::{ModuleInfo, carried_modules, load, load_overlaid, rebuild};
 pub use graph::{
     Bundle, Endpoint, Graph, Group, GroupKind, NameTable, Outlets, Process, Quantile, Remark,
     RemarkMerger, Route, Settings, Wiring, WiringBuilder,
 };
 pub use ids::{PartitionId, ProcessId};
 pub use partition::{Cut, Partitioner, Placement};
+pub use read::diagnosis::{Diagnosis, Note, Place};
 pub use read::error::{Error, nearest};
+pub use read::files::Overlay;
+pub use read::json::as_json;
 pub use read::overrides::same_key;
 pub use read::sources::{Leg, Overrides, Sources};
 pub use time::{Ticks, Time};

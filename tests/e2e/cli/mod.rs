@@ -3,6 +3,7 @@
 mod commands;
 mod files;
 mod loading;
+mod programs;
 mod results;
 mod signals;
 

@@ -13,7 +13,7 @@ use crate::topology::expr::scope::Scope;
 use crate::topology::graph::{Graph, Remark, Settings, WiringBuilder};
 use crate::topology::graph_file::{self, GraphFile};
 use crate::topology::read::error::{self, Error, Fault};
-use crate::topology::read::files::Files;
+use crate::topology::read::files::{Files, Overlay};
 use crate::topology::read::limits::Budget;
 use crate::topology::read::sources::{Overrides, Sources};
 use crate::topology::read::{include, overrides};
@@ -21,6 +21,16 @@ use crate::topology::read::{include, overrides};
 /// Reads and checks a topology. [`Graph::sources`] then holds every file that this took.
 pub fn load(path: &Path, overrides: Overrides, plugins: &mut dyn Resolver) -> Result<Graph, Error> {
     load_from(Files::default(), path, overrides, plugins)
+}
+
+/// As [`load`], but some files are read in place of others.
+pub fn load_overlaid(
+    path: &Path,
+    overlay: &Overlay,
+    overrides: Overrides,
+    plugins: &mut dyn Resolver,
+) -> Result<Graph, Error> {
+    load_from(Files::overlaid(overlay), path, overrides, plugins)
 }
 
 impl Graph {

@@ -20,5 +20,5 @@ mod params;
 mod plugin_modules;
 mod schema;
 
-pub use load::{load, rebuild};
+pub use load::{load, load_overlaid, rebuild};
 pub use plugin_modules::{ModuleInfo, carried_modules};

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use super::diagnosis::{Diagnosis, Note, Place};
 use super::look_alike;
 use super::texts::{Excerpt, Span, Texts};
 
@@ -13,10 +14,15 @@ use super::texts::{Excerpt, Span, Texts};
 #[error("{text}")]
 pub struct Error {
     text: String,
+    diagnosis: Box<Diagnosis>,
     files: Vec<PathBuf>,
 }
 
 impl Error {
+    pub fn diagnosis(&self) -> &Diagnosis {
+        &self.diagnosis
+    }
+
     /// The files that were read, or could not be, before the fault was found.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
@@ -82,29 +88,39 @@ impl Fault {
             let gap = (format!("… and {} more", count - 2 * KEPT_AT_EACH_END), None);
             self.0.notes.splice(KEPT_AT_EACH_END..count - KEPT_AT_EACH_END, [gap]);
         }
-        for (note, span) in &mut self.0.notes {
-            if let Some(span) = span {
-                *note += &format!(" ({})", texts.excerpt(*span).place());
-            }
-        }
         let excerpt = self.0.span.map(|span| texts.excerpt(span));
         // An option may be the cause of a fault that shows in the file.
         if self.0.span.is_some_and(|span| !texts.is_option(span.file)) {
             let options = texts.options().map(|option| (format!("with {option}"), None));
             self.0.notes.extend(options);
         }
-        Error { files, ..self.report_at(excerpt.as_ref()) }
+        Error { files, ..self.render(excerpt.as_ref(), |span| Some(texts.excerpt(span).place)) }
     }
 
     pub fn report_at(self, excerpt: Option<&Excerpt>) -> Error {
-        let Details { message, mut notes, help, .. } = *self.0;
-        notes.splice(..0, look_alike::note(&message, excerpt).map(|note| (note, None)));
-        let title = Level::ERROR.no_name().primary_title(printable(&message));
+        self.render(excerpt, |_| None)
+    }
+
+    fn render(self, excerpt: Option<&Excerpt>, place_of: impl Fn(Span) -> Option<Place>) -> Error {
+        let Details { message, notes, help, .. } = *self.0;
+        let look_alike = look_alike::note(&message, excerpt).map(|note| (note, None));
+        let notes = look_alike.into_iter().chain(notes).map(|(note, span)| Note {
+            message: printable(&note),
+            place: span.and_then(&place_of),
+        });
+        let diagnosis = Box::new(Diagnosis {
+            message: printable(&message),
+            place: excerpt.map(|excerpt| excerpt.place.clone()),
+            notes: notes.collect(),
+            help: help.as_deref().map(printable),
+        });
+        let Diagnosis { message, notes, help, .. } = &*diagnosis;
+        let title = Level::ERROR.no_name().primary_title(message);
         let report = Group::with_title(title)
             .elements(excerpt.map(snippet))
-            .elements(notes.iter().map(|(note, _)| Level::NOTE.message(printable(note))))
-            .elements(help.map(|help| Level::HELP.message(printable(&help))));
-        Error { text: Renderer::plain().render(&[report]), files: Vec::new() }
+            .elements(notes.iter().map(|note| Level::NOTE.message(printable(&note.to_string()))))
+            .elements(help.as_ref().map(|help| Level::HELP.message(help)));
+        Error { text: Renderer::plain().render(&[report]), diagnosis, files: Vec::new() }
     }
 }
 
@@ -121,8 +137,8 @@ impl<T> At for Result<T> {
 
 fn snippet(excerpt: &Excerpt) -> Snippet<'_, annotate_snippets::Annotation<'_>> {
     Snippet::source(&excerpt.line)
-        .path(printable(&excerpt.origin))
-        .line_start(excerpt.number)
+        .path(printable(excerpt.place.origin()))
+        .line_start(excerpt.place.line)
         .annotation(AnnotationKind::Primary.span(excerpt.marked.clone()))
 }
 

@@ -13,10 +13,14 @@ use super::limits;
 use super::sources::Sources;
 use super::texts::{FileId, Texts};
 
+/// For a path, the file that is read in its place.
+pub type Overlay = BTreeMap<PathBuf, PathBuf>;
+
 #[derive(Default)]
 pub struct Files<'s> {
     /// What stands in for the disk, if anything.
     stored: Option<&'s Sources>,
+    overlay: Overlay,
     /// What is stored is copied only at the end, when the models are done with their own copies.
     read: BTreeMap<String, Cow<'s, [u8]>>,
     tried: BTreeSet<PathBuf>,
@@ -26,6 +30,10 @@ pub struct Files<'s> {
 impl<'s> Files<'s> {
     pub fn stored(sources: &'s Sources) -> Self {
         Self { stored: Some(sources), ..Self::default() }
+    }
+
+    pub fn overlaid(overlay: &Overlay) -> Self {
+        Self { overlay: overlay.clone(), ..Self::default() }
     }
 
     /// The disk, except that `path` holds `text`.
@@ -56,7 +64,9 @@ impl<'s> Files<'s> {
             let absent = || io::Error::other("it is not among the files saved with the topology");
             let bytes = match self.stored {
                 Some(sources) => sources.files.get(&key).map(Cow::from).ok_or_else(absent),
-                None => read_regular(path, limit).map(Cow::from),
+                None => {
+                    read_regular(self.overlay.get(path).map_or(path, |it| it), limit).map(Cow::from)
+                }
             };
             let bytes = bytes.map_err(|why| Fault::new(format!("cannot read `{key}`: {why}")))?;
             self.read.insert(key.clone(), bytes);

@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::diagnosis::Place;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FileId(u32);
 
@@ -70,9 +72,14 @@ impl Texts {
         let first = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
         let last = text[start..].find('\n').map_or(text.len(), |newline| start + newline);
         let end = boundary(span.end).unwrap_or(0).clamp(start, last);
+        let column = |at| text[first..at].chars().count() + 1;
         Excerpt {
-            origin: path.as_ref().map_or("command line".into(), |path| path.display().to_string()),
-            number: text[..first].matches('\n').count() + 1,
+            place: Place {
+                file: path.as_ref().map(|path| path.display().to_string()),
+                line: text[..first].matches('\n').count() + 1,
+                column: column(start),
+                end_column: column(end),
+            },
             line: text[first..last].to_owned(),
             marked: start - first..end - first,
         }
@@ -82,15 +89,7 @@ impl Texts {
 /// A line of a topology with a part of it marked.
 #[derive(Clone, Debug)]
 pub struct Excerpt {
-    pub(super) origin: String,
-    pub(super) number: usize,
+    pub(super) place: Place,
     pub(super) line: String,
     pub(super) marked: Range<usize>,
-}
-
-impl Excerpt {
-    pub(super) fn place(&self) -> String {
-        let column = self.line[..self.marked.start].chars().count() + 1;
-        format!("{}:{}:{column}", self.origin, self.number)
-    }
 }
