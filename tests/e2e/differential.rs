@@ -11,15 +11,16 @@ use std::{env, fs, thread};
 use fastrand::Rng;
 use parsimony::engine::executor::deterministic::{self, Sabotage, Schedule};
 use parsimony::engine::{
-    self, Checkpoints, ENGINES, Engine, Observer, ObserverError, Options, Parallelism, Results,
-    Stop,
+    self, Checkpoints, ENGINES, Engine, NextView, Observer, ObserverError, Options, Outcome,
+    Parallelism, Results, Steering, Stop,
 };
 use parsimony::kernel::stats::Analysis;
-use parsimony::kernel::{Capture, Detail, Record, RecordKind, Snapshot};
+use parsimony::kernel::{Capture, Detail, Record, RecordKind, SnapshotPart, View};
 use parsimony::plugin::{Finder, Plugin, Resolver};
-use parsimony::topology::{self, Graph, Overrides, Partitioner, Sources, Ticks};
+use parsimony::topology::{self, Graph, Overrides, Partitioner, Sources, Ticks, Time};
 
 use crate::random_topology::random_topology;
+use crate::snapshots::{Snapshots, Whole};
 use crate::support::fixtures_library;
 
 static FIXTURES: LazyLock<Arc<Plugin>> = LazyLock::new(|| {
@@ -49,7 +50,10 @@ fn graph(topology: &str, end: Option<u64>) -> Graph {
 #[derive(Default)]
 struct Witness {
     records: Vec<Record>,
-    snapshots: Vec<Snapshot>,
+    snapshots: Snapshots,
+    /// The times at which it still wants a view, the next one last.
+    wanted: Vec<Time>,
+    views: Vec<View>,
     patience: Cell<Option<u32>>,
 }
 
@@ -59,8 +63,17 @@ impl Observer for Witness {
         Ok(())
     }
 
-    fn checkpoint(&mut self, snapshot: Snapshot) -> Result<(), ObserverError> {
-        self.snapshots.push(snapshot);
+    fn checkpoint(&mut self, part: SnapshotPart) -> Result<(), ObserverError> {
+        self.snapshots.checkpoint(part)
+    }
+
+    fn next_view(&self) -> NextView {
+        self.wanted.last().map_or(NextView::Never, |&time| NextView::At(time))
+    }
+
+    fn view(&mut self, view: &View) -> Result<(), ObserverError> {
+        assert_eq!(self.wanted.pop(), Some(view.time));
+        self.views.push(view.clone());
         Ok(())
     }
 
@@ -84,7 +97,7 @@ impl Way {
 
     /// The rows that models emit are compared in every run.
     fn plain(engine: &Engine, capture: &Capture) -> Options {
-        let analysis = Analysis { rows: true, ..Analysis::default() };
+        let analysis = Analysis { rows: true, suggests_warmup: true, ..Analysis::default() };
         Options { capture: capture.clone(), analysis, ..Options::new(engine) }
     }
 
@@ -97,6 +110,11 @@ impl Way {
         let partitioners = [Partitioner::Auto, Partitioner::Block, Partitioner::RoundRobin];
         let options = Options {
             threads: NonZeroUsize::new(rng.usize(1..=8)),
+            steering: if rng.u8(..3) == 0 {
+                Steering::Random(rng.u64(..))
+            } else {
+                Steering::Fixed
+            },
             partitioner: rng.choice(partitioners).unwrap(),
             window: rng.bool().then(|| Ticks(1 << rng.u8(..12))),
             speed: if schedule.is_some() { 0.05 } else { 1e6 },
@@ -107,17 +125,27 @@ impl Way {
         Self { options, schedule }
     }
 
-    fn run(
+    fn outcome(
         &self,
         graph: &Graph,
-        resume: Option<Snapshot>,
+        resume: Option<Whole>,
         witness: &mut Witness,
-    ) -> Result<Results, String> {
+    ) -> Result<Outcome, String> {
+        let resume = resume.map(Whole::resume);
         let outcome = match self.schedule {
             Some(schedule) => deterministic::run(graph, &self.options, resume, witness, schedule),
             None => engine::run(graph, &self.options, resume, witness),
         };
-        outcome.map(|outcome| outcome.results).map_err(|error| error.to_string())
+        outcome.map_err(|error| error.to_string())
+    }
+
+    fn run(
+        &self,
+        graph: &Graph,
+        resume: Option<Whole>,
+        witness: &mut Witness,
+    ) -> Result<Results, String> {
+        self.outcome(graph, resume, witness).map(|outcome| outcome.results)
     }
 }
 
@@ -128,6 +156,7 @@ struct Trial {
     graph: Graph,
     capture: Capture,
     expected: Result<Results, String>,
+    warmup: String,
     records: Vec<Record>,
 }
 
@@ -138,8 +167,9 @@ impl Trial {
         let detail = (rng.u8(..4) == 0).then_some(Detail::ALL);
         let capture = Capture { detail, levels: rng.u8(..4) == 0, histograms: false };
         let mut witness = Witness::default();
-        let expected = Way::sequential(&capture).run(&graph, None, &mut witness);
-        Self { topology, rng, graph, capture, expected, records: witness.records }
+        let outcome = Way::sequential(&capture).outcome(&graph, None, &mut witness);
+        let (warmup, expected) = (warmup_advice(&outcome), outcome.map(|it| it.results));
+        Self { topology, rng, graph, capture, expected, warmup, records: witness.records }
     }
 
     fn way(&mut self, engine: &Engine, schedule: Option<Schedule>) -> Way {
@@ -151,23 +181,45 @@ impl Trial {
     }
 
     fn check_whole(&self, way: &Way) -> Witness {
-        let mut witness = Witness::default();
-        assert_eq!(way.run(&self.graph, None, &mut witness), self.expected, "{way:?}");
+        self.check_watched(way, Vec::new())
+    }
+
+    fn check_watched(&self, way: &Way, wanted: Vec<Time>) -> Witness {
+        let mut witness = Witness { wanted, ..Witness::default() };
+        let outcome = way.outcome(&self.graph, None, &mut witness);
+        assert_eq!(warmup_advice(&outcome), self.warmup, "{way:?}");
+        if let Ok(Outcome { results, engine_stats, phases, .. }) = &outcome {
+            let by_partition = engine_stats.iter().map(|stats| stats.events).sum::<u64>();
+            let by_phase = phases.kept.iter().map(|phase| phase.events).sum::<u64>();
+            assert_eq!([by_partition, by_phase], [results.events; 2], "{way:?}");
+        }
+        assert_eq!(outcome.map(|outcome| outcome.results), self.expected, "{way:?}");
         assert!(witness.records == self.records, "the records differ on {way:?}");
         witness
+    }
+
+    /// Views change nothing, and those before the last event are the same on every engine.
+    fn check_views(&mut self, way: &Way) {
+        let length = self.expected.as_ref().map_or(100, |results| results.time.0);
+        let mut wanted: Vec<_> = (0..3).map(|_| Time(self.rng.u64(..=length))).collect();
+        wanted.sort_by(|a, b| b.cmp(a));
+        wanted.dedup();
+        let expected = self.check_watched(&Way::sequential(&self.capture), wanted.clone()).views;
+        let found = self.check_watched(way, wanted).views;
+        assert!(found.starts_with(&expected), "the views differ on {way:?}");
     }
 
     /// Saves periodically one way, and resumes from one of the snapshots another way.
     fn check_resumed(&mut self, mut first: Way, second: &Way) {
         let length = self.expected.as_ref().map_or(100, |results| results.time.0);
         first.options.checkpoints = Checkpoints::Every(Ticks(length / self.rng.u64(1..6) + 1));
-        let snapshots = self.check_whole(&first).snapshots;
+        let snapshots = self.check_whole(&first).snapshots.whole;
         if let Some(snapshot) = self.rng.choice(snapshots) {
             let resume =
                 |way: &Way| way.run(&self.graph, Some(snapshot.clone()), &mut Witness::default());
             // A stop that has arrived is spent, so that run goes on beyond the unbroken one.
             let expected = match &self.expected {
-                Ok(whole) if whole.stop == Stop::Model && snapshot.time > whole.time => {
+                Ok(whole) if whole.stop == Stop::Model && snapshot.head.time > whole.time => {
                     resume(&Way::sequential(&self.capture))
                 }
                 whole => whole.clone(),
@@ -190,9 +242,14 @@ impl Trial {
             sequential.run(&graph(&self.topology, Some(found.time.0)), None, &mut shorter);
         assert_eq!(Ok(Results { stop: Stop::EndTime, ..found }), expected, "{way:?}");
         assert!(witness.records == shorter.records, "the records differ on {way:?}");
-        let resumed = sequential.run(&self.graph, witness.snapshots.pop(), &mut Witness::default());
+        let resumed =
+            sequential.run(&self.graph, witness.snapshots.whole.pop(), &mut Witness::default());
         assert_eq!(resumed, self.expected, "resumed after {way:?}");
     }
+}
+
+fn warmup_advice(outcome: &Result<Outcome, String>) -> String {
+    format!("{:?}", outcome.as_ref().ok().map(|outcome| &outcome.warmup))
 }
 
 pub fn check(seed: u64, generate: Generator) {
@@ -205,15 +262,17 @@ pub fn check(seed: u64, generate: Generator) {
             trial.check_whole(&way);
         }
     }
-    let [first, second, third] = [(); 3].map(|()| {
+    let [first, second, third, fourth] = [(); 4].map(|()| {
         let (engine, schedule) = (trial.rng.choice(&threaded).unwrap(), trial.seeded());
         let schedule = schedule.filter(|_| trial.rng.u8(..4) > 0);
         trial.way(engine, schedule)
     });
     trial.check_resumed(first, &second);
     trial.check_interrupted(third);
+    trial.check_views(&fourth);
     for engine in [Engine::named("multi-list").unwrap(), Engine::VERIFY] {
-        let way = trial.way(engine, None);
+        let mut way = trial.way(engine, None);
+        way.options.steering = Steering::Fixed;
         trial.check_whole(&way);
     }
 }
@@ -272,8 +331,9 @@ fn a_protocol_broken_on_purpose_is_caught() {
     ] {
         let is_caught = |seed| {
             let mut trial = Trial::new(seed, random_topology);
-            let way =
+            let mut way =
                 trial.way(Engine::named(name).unwrap(), Some(Schedule::Sabotaged(seed, sabotage)));
+            way.options.steering = Steering::Fixed;
             let run = || way.run(&trial.graph, None, &mut Witness::default());
             match catch_unwind(AssertUnwindSafe(run)) {
                 Ok(Err(error)) if error.contains("given up") => false,

@@ -15,6 +15,7 @@ mod results;
 mod rooms;
 mod scaling;
 mod situations;
+mod snapshots;
 mod stock;
 pub mod support;
 pub mod tasks;

@@ -8,8 +8,9 @@ use std::collections::btree_map::Entry;
 use parsimony_abi::units::Clock;
 
 use self::carry::Change;
-use super::{Checkpoint, layout};
-use crate::kernel::Snapshot;
+use super::{Checkpoint, Error, Processes, layout};
+use crate::engine::Resume;
+use crate::kernel::ProcessSnapshot;
 use crate::topology::{Endpoint, Graph, Leg, ProcessId, Time};
 
 /// Why a saved run cannot go on in a graph.
@@ -17,26 +18,31 @@ use crate::topology::{Endpoint, Graph, Leg, ProcessId, Time};
 #[error("{0}")]
 pub struct Misfit(String);
 
+/// What fitting found.
+pub struct Fit {
+    /// Of what the graph's models drop.
+    pub warnings: Vec<String>,
+    pub has_pending_events: bool,
+}
+
 impl Checkpoint {
-    /// The snapshot as the graph's models would have saved it, and warnings of what that drops.
-    pub fn fit(mut self, graph: &Graph) -> Result<(Snapshot, Vec<String>), Misfit> {
+    /// Checks that the run can go on in a graph, by fitting every process to it.
+    pub fn fit(&self, graph: &Graph, processes: Processes) -> Result<Fit, Misfit> {
         self.check_settings(graph).map_err(Misfit)?;
         self.check_layout(graph).map_err(Misfit)?;
-        let mut snapshot = std::mem::take(&mut self.snapshot);
-        let warmup = graph.settings.warmup;
-        let mut changes = Changes { checkpoint: &self, graph, by_model: BTreeMap::new() };
-        for process in &mut snapshot.processes {
-            changes
-                .carry(process.process, |change| change.carry_process(process, snapshot.time))?;
-            if warmup != self.header.warmup {
-                process.warm = warmup == Time::ZERO;
-            }
+        let (mut changes, mut has_pending_events) = (Changes::new(self, graph), false);
+        for process in processes {
+            has_pending_events |= !changes.carry(process)?.pending.is_empty();
         }
-        let inlets = inlets(graph);
-        for event in &mut snapshot.pending {
-            changes.carry(event.target, |change| change.carry_event(event, &inlets))?;
-        }
-        Ok((snapshot, changes.by_model.values().flat_map(Change::warnings).collect()))
+        let warnings = changes.by_model.values().flat_map(Change::warnings).collect();
+        Ok(Fit { warnings, has_pending_events })
+    }
+
+    /// The run as the models of a graph that it [fits](Self::fit) would have saved it.
+    pub fn resume<'a>(&'a self, graph: &'a Graph, processes: Processes) -> Resume<'a> {
+        let mut changes = Changes::new(self, graph);
+        let processes = processes.map(move |it| changes.carry(it).map_err(|misfit| misfit.0));
+        Resume { snapshot: self.snapshot.clone(), processes: Box::new(processes) }
     }
 
     /// The leg that this checkpoint ends.
@@ -67,12 +73,6 @@ impl Checkpoint {
                 show(end),
                 show(time)
             ));
-        }
-        let last = self.snapshot.pending.last();
-        if !settings.ends_within_clock() && last.is_some_and(|it| it.time == Time::OUT_OF_REACH) {
-            return Err("it needs an end time, since an event is due past the end of the clock \
-                        at its `simulation.resolution`"
-                .into());
         }
         if settings.warmup != saved.warmup && settings.warmup < time {
             return Err(format!(
@@ -121,26 +121,43 @@ struct Changes<'a> {
     graph: &'a Graph,
     /// By the index of the saved model.
     by_model: BTreeMap<u32, Change<'a>>,
+    inlets: BTreeMap<Endpoint, u32>,
 }
 
-impl Changes<'_> {
-    /// Applies the change of a process's model to something of that process.
-    fn carry(
-        &mut self,
-        process: ProcessId,
-        apply: impl FnOnce(&mut Change<'_>) -> Result<(), String>,
-    ) -> Result<(), Misfit> {
+impl<'a> Changes<'a> {
+    fn new(checkpoint: &'a Checkpoint, graph: &'a Graph) -> Self {
+        Self { checkpoint, graph, by_model: BTreeMap::new(), inlets: inlets(graph) }
+    }
+
+    /// Applies the change of a process's model to that process.
+    fn carry(&mut self, read: Result<ProcessSnapshot, Error>) -> Result<ProcessSnapshot, Misfit> {
+        let mut saved = read.map_err(|error| Misfit(format!("the checkpoint {error}")))?;
         let Self { checkpoint, graph, .. } = *self;
-        let misfit = |why: String| misfit(graph, process, &why);
-        let model = checkpoint.layout.processes[process.index()].model;
+        let (id, settings) = (saved.process, &graph.settings);
+        let misfit = |why: String| misfit(graph, id, &why);
+        let model = checkpoint.layout.processes[id.index()].model;
         let change = match self.by_model.entry(model) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(place) => {
                 let old = &checkpoint.header.models[model as usize].info;
-                place.insert(Change::new(old, graph.model(process)).map_err(misfit)?)
+                place.insert(Change::new(old, graph.model(id)).map_err(misfit)?)
             }
         };
-        apply(change).map_err(misfit)
+        change.carry_process(&mut saved, checkpoint.snapshot.time).map_err(misfit)?;
+        if settings.warmup != checkpoint.header.warmup {
+            saved.warm = settings.warmup == Time::ZERO;
+        }
+        for event in &mut saved.pending {
+            if event.time == Time::OUT_OF_REACH && !settings.ends_within_clock() {
+                return Err(Misfit(
+                    "it needs an end time, since an event is due past the end of the clock at its \
+                     `simulation.resolution`"
+                        .into(),
+                ));
+            }
+            change.carry_event(event, &self.inlets).map_err(misfit)?;
+        }
+        Ok(saved)
     }
 }
 

@@ -1,13 +1,17 @@
 //! A saved run: what it was built from, which code ran it, and its snapshot.
 
+mod blocks;
 mod envelope;
 mod fit;
+mod format_1;
 mod layout;
 mod sound;
 
 use std::collections::BTreeMap;
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Write};
 
+pub use blocks::{BlockWriter, Processes};
 pub use fit::Misfit;
 use layout::Layout;
 use parsimony_abi::manifest::ModelInfo;
@@ -35,11 +39,18 @@ pub enum Error {
     Malformed(String),
 }
 
+impl From<postcard::Error> for Error {
+    fn from(error: postcard::Error) -> Self {
+        Self::Malformed(error.to_string())
+    }
+}
+
+/// All of a saved run but its processes.
 pub struct Checkpoint {
     header: Header,
     files: BTreeMap<String, Vec<u8>>,
     layout: Layout,
-    snapshot: Snapshot,
+    pub snapshot: Snapshot,
 }
 
 /// The part that is stored as JSON, where a later release can add fields without a new format.
@@ -93,8 +104,12 @@ struct SavedModel {
 }
 
 impl Checkpoint {
-    /// Writes a snapshot of a graph as a whole checkpoint file.
-    pub fn write(graph: &Graph, snapshot: &Snapshot, out: impl Write) -> io::Result<()> {
+    /// Begins the file of a graph's snapshot. Its processes go to the writer that is returned.
+    pub fn begin<W: Write>(
+        graph: &Graph,
+        snapshot: &Snapshot,
+        mut out: W,
+    ) -> io::Result<BlockWriter<W>> {
         let (layout, models) = Layout::of(graph);
         let plugins = graph.plugins.iter().map(|plugin| SavedPlugin::from(&**plugin));
         let models =
@@ -112,32 +127,42 @@ impl Checkpoint {
             written_files: snapshot.written_files.clone(),
             warnings: snapshot.warnings.clone(),
         };
-        let body = (serde_json::to_string(&header)?, &graph.sources.files, layout, snapshot);
-        envelope::seal(&postcard::to_stdvec(&body).map_err(io::Error::other)?, out)
+        let counts = (snapshot.time, snapshot.last_event, snapshot.events);
+        let body = (serde_json::to_string(&header)?, &graph.sources.files, layout, counts);
+        envelope::seal(&postcard::to_stdvec(&body).map_err(io::Error::other)?, &mut out)?;
+        Ok(BlockWriter::new(out))
     }
 
-    /// Reads a file, and checks that it is whole and agrees with itself.
-    pub fn read(file: impl Read) -> Result<Self, Error> {
-        let malformed = |error: &dyn ToString| Error::Malformed(error.to_string());
-        let body = envelope::open(file)?;
-        let (header, files, layout, snapshot): (&str, _, _, _) =
-            postcard::from_bytes(&body).map_err(|error| malformed(&error))?;
-        let header: Header = serde_json::from_str(header).map_err(|error| malformed(&error))?;
+    /// Reads through a file, and checks that it is whole and agrees with itself.
+    pub fn read(mut file: File) -> Result<(Self, Processes), Error> {
+        let frame = envelope::open(&mut file, 0)?;
+        let ((header, files, layout, (time, last_event, events)), rest): ((&str, _, Layout, _), _) =
+            postcard::take_from_bytes(&frame.body)?;
+        let header: Header =
+            serde_json::from_str(header).map_err(|error| Error::Malformed(error.to_string()))?;
+        let processes = if frame.format < 2 {
+            envelope::close(file)?;
+            Processes::of(format_1::processes(rest)?)?
+        } else {
+            Processes::in_file(file, frame.end, layout.processes.len())?
+        };
         let snapshot = Snapshot {
+            time,
+            last_event,
+            events,
             stop: header.stop,
             written_files: header.written_files.clone(),
             warnings: header.warnings.clone(),
-            ..snapshot
         };
         let checkpoint = Self { header, files, layout, snapshot };
-        checkpoint.check().map_err(Error::Malformed)?;
-        Ok(checkpoint)
+        checkpoint.check(processes.clone())?;
+        Ok((checkpoint, processes))
     }
 
-    /// What the graph was built from.
-    pub fn sources(&self) -> Sources {
+    /// What the graph was built from. The files may be large, so they are given only once.
+    pub fn take_sources(&mut self) -> Sources {
         let (main, overrides) = (self.header.topology.clone(), self.header.overrides.clone());
-        Sources { main, files: self.files.clone(), overrides }
+        Sources { main, files: std::mem::take(&mut self.files), overrides }
     }
 
     /// The plugins that ran.

@@ -52,6 +52,11 @@ pub fn failure<'a>(
         Cause::Unfit(reason) => {
             return Error::Usage(format!("the saved state of {who} does not fit: {reason}"));
         }
+        Cause::Unmoved(reason) => format!(
+            "the state of {who} cannot be moved to another partition: {reason}\n\
+             help: `parsimony verify` tests whether states can be saved and read back; only \
+             `--engine auto` and `--partitioner load` move them"
+        ),
         Cause::ZeroDelayLoop => {
             let deep = reports.flat_map(|report| &report.deep);
             let deep = deep.filter(|(_, key)| key.time == failure.key.time && *key <= failure.key);

@@ -8,6 +8,11 @@ pub fn resident() -> Option<u64> {
     kibibytes("/proc/self/status", "VmRSS:")
 }
 
+/// The limit, if the worker is over it.
+pub fn passed(limit: u64) -> Option<u64> {
+    Some(limit).filter(|_| resident() > Some(limit))
+}
+
 /// Four fifths of the machine or its control group, shared among some workers.
 pub fn default_limit(workers: usize) -> u64 {
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();

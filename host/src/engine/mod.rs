@@ -2,10 +2,10 @@
 //!
 //! A [`Node`] is one partition as a state machine that does no I/O. It runs events as its
 //! `protocol` allows, and agrees with the others in rounds (`sync`) on how far the run has come and
-//! when to stop. An [`executor`] steps the nodes, each on a thread or all on one.
+//! when to stop. An [`executor`] steps the nodes, each on a thread or all on one. The `steering`
+//! may change the protocol and the partitions on the way.
 
 mod collector;
-
 mod distributed;
 mod error;
 pub mod executor;
@@ -18,8 +18,10 @@ mod node;
 mod observer;
 mod options;
 mod outcome;
+mod phases;
 mod plan;
 mod protocol;
+mod steering;
 mod sync;
 mod throttle;
 mod warnings;
@@ -31,11 +33,13 @@ pub use memory::default_limit as default_memory_limit;
 pub use message::Message;
 pub use names::{ENGINES, Engine, Parallelism, ProtocolKind};
 use node::Node;
-pub use observer::{Observer, ObserverError, Progress};
+pub use observer::{NextView, Observer, ObserverError, Progress};
 pub use options::{Checkpoints, Options};
 pub use outcome::{EngineStats, Outcome, Results, Stop};
+pub use phases::{Phase, Phases};
+pub use steering::Steering;
 
-use crate::kernel::Snapshot;
+use crate::kernel::{ProcessSnapshot, Snapshot};
 use crate::topology::Graph;
 use crate::transport::threads;
 
@@ -43,11 +47,20 @@ use crate::transport::threads;
 /// recursion fares the same on every engine.
 pub const STACK: usize = 8 << 20;
 
+/// The processes of a saved run in name order, read as they are needed.
+pub type SavedProcesses<'a> = Box<dyn Iterator<Item = Result<ProcessSnapshot, String>> + 'a>;
+
+/// A saved run that fits the graph.
+pub struct Resume<'a> {
+    pub snapshot: Snapshot,
+    pub processes: SavedProcesses<'a>,
+}
+
 /// Runs a graph from its start, or from a snapshot of it.
 pub fn run(
     graph: &Graph,
     options: &Options,
-    resume: Option<Snapshot>,
+    resume: Option<Resume<'_>>,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, Error> {
     match options.parallelism {

@@ -100,6 +100,13 @@ impl Engine {
         ENGINES.iter().find(|engine| engine.name == name || engine.class == name)
     }
 
+    /// The engine that runs a protocol, as far as it can with that parallelism.
+    pub fn running(protocol: ProtocolKind, parallelism: Parallelism) -> &'static Self {
+        let mut all = ENGINES.iter().chain([Self::VERIFY]).filter(|it| it.protocol == protocol);
+        let exact = all.clone().find(|engine| engine.parallelism == parallelism);
+        exact.or(all.next()).expect("each protocol has an engine")
+    }
+
     pub fn is_paced(&self) -> bool {
         self.protocol == ProtocolKind::RealTime
     }

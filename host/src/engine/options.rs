@@ -1,18 +1,21 @@
 //! How to run a graph. None of this changes the result.
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Engine, Parallelism, ProtocolKind};
+use super::plan::Arrangement;
+use super::{Engine, Parallelism, ProtocolKind, Steering};
 use crate::kernel::Capture;
 use crate::kernel::stats::Analysis;
-use crate::topology::{Partitioner, Ticks};
+use crate::topology::{Graph, Partitioner, Placement, Ticks, Time};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Options {
     pub protocol: ProtocolKind,
     pub parallelism: Parallelism,
+    pub steering: Steering,
     /// Threads in each worker; `None` is the engine's default.
     pub threads: Option<NonZeroUsize>,
     /// Local workers of a distributed engine; `None` is the default.
@@ -39,6 +42,16 @@ pub enum Checkpoints {
     Every(Ticks),
 }
 
+impl Checkpoints {
+    /// When the first periodic one after a time is due.
+    pub(super) fn next_after(self, time: Time) -> Time {
+        match self {
+            Self::Every(period) => Time(time.0 - time.0 % period.0).after(period),
+            Self::Never | Self::AtStop => Time::NEVER,
+        }
+    }
+}
+
 impl Options {
     /// The most threads in a worker, and the most local workers.
     pub const MOST_THREADS: usize = 1024;
@@ -49,6 +62,7 @@ impl Options {
         Self {
             protocol: engine.protocol,
             parallelism: engine.parallelism,
+            steering: Steering::Fixed,
             threads: None,
             workers: None,
             partitioner: Partitioner::default(),
@@ -59,6 +73,12 @@ impl Options {
             capture: Capture::default(),
             analysis: Analysis::default(),
         }
+    }
+
+    /// How a run on so many partitions starts.
+    pub(super) fn first_arrangement(&self, graph: &Graph, partitions: usize) -> Arrangement {
+        let placement = Arc::new(Placement::new(graph, self.partitioner, partitions));
+        Arrangement { protocol: self.protocol, placement }
     }
 
     /// Threads in each worker.

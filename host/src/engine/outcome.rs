@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::Phases;
 use crate::kernel::Digest;
 use crate::kernel::stats::{Measure, Pool, WarmupAdvice};
 use crate::topology::{ProcessId, Remark, Settings, Time};
@@ -23,6 +24,7 @@ pub struct Outcome {
     pub running: Duration,
     /// By partition, empty ones included.
     pub engine_stats: Vec<EngineStats>,
+    pub phases: Phases,
 }
 
 /// The same on every engine.
@@ -64,6 +66,7 @@ impl Stop {
 /// What one partition did in this run, not counting what came before a checkpoint.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct EngineStats {
+    /// At the end.
     pub processes: usize,
     /// Committed.
     pub events: u64,
@@ -78,4 +81,20 @@ pub struct EngineStats {
     /// In real time, how late the latest event ran, and the sum of that over all events.
     pub max_lag: Duration,
     pub total_lag: Duration,
+}
+
+impl EngineStats {
+    /// Adds the figures of a later phase.
+    pub(super) fn add(&mut self, later: &Self) {
+        self.processes = later.processes;
+        self.events += later.events;
+        self.null_messages += later.null_messages;
+        self.rollbacks += later.rollbacks;
+        self.rolled_back_events += later.rolled_back_events;
+        self.anti_messages += later.anti_messages;
+        self.sync_messages += later.sync_messages;
+        self.rounds += later.rounds;
+        self.max_lag = self.max_lag.max(later.max_lag);
+        self.total_lag = self.total_lag.saturating_add(later.total_lag);
+    }
 }

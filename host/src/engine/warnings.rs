@@ -14,7 +14,7 @@ type Texts = BTreeMap<ProcessId, Vec<String>>;
 #[derive(Default)]
 pub struct Warnings {
     running: Texts,
-    /// Kept apart, since a checkpoint is taken before the end hooks.
+    /// Kept apart, so that those of events cannot crowd them out.
     at_end: Texts,
 }
 

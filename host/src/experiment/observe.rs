@@ -2,8 +2,8 @@
 
 use super::monitor::{LogLine, Monitor, Progress};
 use super::outputs::Sink;
-use crate::engine::{self, Engine, Observer, ObserverError, Options, Outcome};
-use crate::kernel::{Record, RecordKind, Snapshot};
+use crate::engine::{self, Engine, NextView, Observer, ObserverError, Options, Outcome, Resume};
+use crate::kernel::{Record, RecordKind, SnapshotPart, View};
 use crate::topology::Graph;
 
 /// Whether the monitor gets the models' log lines.
@@ -30,7 +30,7 @@ impl<'a, 'g> Observed<'a, 'g> {
     pub fn run(
         mut self,
         options: &Options,
-        resume: Option<Snapshot>,
+        resume: Option<Resume<'_>>,
     ) -> Result<Outcome, engine::Error> {
         self.monitor.started();
         let outcome = engine::run(self.graph, options, resume, &mut self);
@@ -53,11 +53,22 @@ impl Observer for Observed<'_, '_> {
         Ok(self.sinks.iter_mut().try_for_each(|sink| sink.record(&record))?)
     }
 
-    fn checkpoint(&mut self, mut snapshot: Snapshot) -> Result<(), ObserverError> {
-        for sink in self.sinks.iter_mut() {
-            snapshot.written_files.extend(sink.save_files()?);
+    fn checkpoint(&mut self, mut part: SnapshotPart) -> Result<(), ObserverError> {
+        if let SnapshotPart::Head(snapshot) = &mut part {
+            for sink in self.sinks.iter_mut() {
+                snapshot.written_files.extend(sink.save_files()?);
+            }
         }
-        Ok(self.sinks.iter_mut().try_for_each(|sink| sink.checkpoint(&snapshot, self.monitor))?)
+        self.sinks.iter_mut().for_each(|sink| sink.checkpoint(&part, self.monitor));
+        Ok(())
+    }
+
+    fn next_view(&self) -> NextView {
+        self.sinks.iter().map(|sink| sink.next_view()).min().unwrap_or(NextView::Never)
+    }
+
+    fn view(&mut self, view: &View) -> Result<(), ObserverError> {
+        Ok(self.sinks.iter_mut().try_for_each(|sink| sink.view(view))?)
     }
 
     fn progress(&mut self, progress: engine::Progress) {

@@ -11,30 +11,44 @@ use super::error::{Error, Result};
 use super::monitor::Monitor;
 use super::run::Loaded;
 use super::source::{PluginSearch, Source};
-use crate::checkpoint::{self, Checkpoint, SavedPlugin};
+use crate::checkpoint::{self, Checkpoint, Processes, SavedPlugin};
+use crate::engine::Resume;
 use crate::output::file::Claims;
 use crate::plugin::{self, Choice, Finder, Plugin, Resolver, canonical_name};
 use crate::topology::{self, Graph, Overrides};
+
+/// A checkpoint that fits its graph. Its processes stay in the file until they are needed.
+pub struct Saved {
+    pub checkpoint: Checkpoint,
+    pub processes: Processes,
+}
+
+impl Saved {
+    /// Reads the processes anew.
+    pub fn resume<'a>(&'a self, graph: &'a Graph) -> Resume<'a> {
+        self.checkpoint.resume(graph, self.processes.clone())
+    }
+}
 
 /// The source's file is the checkpoint, and `saving` is where the resumed run will be saved.
 pub fn load(source: &Source, saving: Option<&Path>, monitor: &mut dyn Monitor) -> Result<Loaded> {
     let (started, name) = (Instant::now(), source.file.display());
     let saved =
         File::open(&source.file).map_err(checkpoint::Error::from).and_then(Checkpoint::read);
-    let saved = saved.map_err(|error| Error::Usage(format!("{name} {error}")))?;
+    let (mut saved, processes) = saved.map_err(|error| Error::Usage(format!("{name} {error}")))?;
     let refuse =
         |why: &dyn ToString| Error::Usage(format!("cannot resume {name}: {}", why.to_string()));
     let mut builds = Builds::new(&source.plugins)?;
     for plugin in saved.plugins() {
         builds.find(plugin, monitor).map_err(|why| refuse(&why))?;
     }
-    let graph = rebuild(&source.overrides, &saved, &mut builds)?;
+    let graph = rebuild(&source.overrides, &mut saved, &mut builds)?;
     source.plugins.check_used(&graph)?;
     graph.warnings.iter().for_each(|warning| monitor.warning(warning));
-    let (snapshot, dropped) = saved.fit(&graph).map_err(|why| refuse(&why))?;
-    dropped.iter().for_each(|warning| monitor.warning(warning));
-    if graph.settings.end == Some(snapshot.time) && !snapshot.pending.is_empty() {
-        let end = graph.settings.clock.display(snapshot.time.0);
+    let fit = saved.fit(&graph, processes.clone()).map_err(|why| refuse(&why))?;
+    fit.warnings.iter().for_each(|warning| monitor.warning(warning));
+    if graph.settings.end == Some(saved.snapshot.time) && fit.has_pending_events {
+        let end = graph.settings.clock.display(saved.snapshot.time.0);
         monitor.warning(&format!("{name} was saved at its end time, {end}; a later --end runs on"));
     }
     let mut claims = Claims::new(&graph);
@@ -43,12 +57,13 @@ pub fn load(source: &Source, saving: Option<&Path>, monitor: &mut dyn Monitor) -
     if saving.is_none_or(|path| path.canonicalize().ok() != source.file.canonicalize().ok()) {
         claims.protect(&source.file);
     }
-    Ok(Loaded { graph, resume: Some(snapshot), claims, loading: started.elapsed() })
+    let resume = Some(Saved { checkpoint: saved, processes });
+    Ok(Loaded { graph, resume, claims, loading: started.elapsed() })
 }
 
 /// The saved overrides stay, under the new ones.
-fn rebuild(new: &Overrides, saved: &Checkpoint, builds: &mut Builds) -> Result<Graph> {
-    let mut sources = saved.sources();
+fn rebuild(new: &Overrides, saved: &mut Checkpoint, builds: &mut Builds) -> Result<Graph> {
+    let mut sources = saved.take_sources();
     let overrides = &mut sources.overrides;
     if !new.set.is_empty() {
         overrides.earlier.push(saved.last_leg());

@@ -6,11 +6,11 @@ use super::error::{Error, Result};
 use super::monitor::Monitor;
 use super::observe::{Logs, Observed};
 use super::outputs::Outputs;
+use super::resume::Saved;
 use super::selection;
 use super::source::Source;
 use super::tuning::Tuning;
 use crate::engine::{Engine, Outcome};
-use crate::kernel::Snapshot;
 use crate::kernel::stats::Selection;
 use crate::output::Run;
 use crate::output::file::Claims;
@@ -19,7 +19,7 @@ use crate::topology::{Graph, Remark};
 /// A graph that is ready to run, from its start or from a snapshot.
 pub struct Loaded {
     pub graph: Graph,
-    pub resume: Option<Snapshot>,
+    pub resume: Option<Saved>,
     /// Its input files, which no output may replace.
     pub claims: Claims,
     /// The time that it took to load.
@@ -53,6 +53,9 @@ pub fn run(
         let mut sinks =
             outputs.sinks(graph, resume.as_ref(), &mut options, &mut claims, monitor)?;
         let observed = Observed { graph, engine, sinks: &mut sinks, logs: Logs::Shown, monitor };
+        // The engine closes the file once it has read it.
+        let (checkpoint, processes) = resume.map(|it| (it.checkpoint, it.processes)).unzip();
+        let resume = checkpoint.as_ref().zip(processes).map(|(it, rest)| it.resume(graph, rest));
         let outcome = match observed.run(&options, resume) {
             Ok(outcome) => outcome,
             Err(error) => {

@@ -30,4 +30,6 @@ pub enum Cause {
     Memory(u64),
     /// Its saved state cannot be read.
     Unfit(String),
+    /// Its state did not survive the move to another partition.
+    Unmoved(String),
 }

@@ -1,7 +1,9 @@
 //! Where each process lives.
 
+use std::sync::Arc;
+
 use super::stats::Arrays;
-use crate::topology::{Graph, PartitionId, Placement, ProcessId};
+use crate::topology::{PartitionId, Placement, ProcessId};
 
 /// A process's place among those of its partition.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,18 +25,18 @@ pub struct Address {
 pub struct Layout {
     addresses: Vec<Address>,
     members: Vec<Vec<ProcessId>>,
-    pub arrays: Arrays,
+    pub arrays: Arc<Arrays>,
 }
 
 impl Layout {
-    pub fn new(graph: &Graph, placement: &Placement) -> Self {
+    pub fn new(placement: &Placement, arrays: Arc<Arrays>) -> Self {
         let mut members = vec![Vec::new(); placement.partitions];
         let addresses = (0..).zip(&placement.homes).map(|(process, &partition)| {
             let members = &mut members[partition.index()];
             members.push(ProcessId(process));
             Address { partition, local: Local(members.len() as u32 - 1) }
         });
-        Self { addresses: addresses.collect(), members, arrays: Arrays::new(graph) }
+        Self { addresses: addresses.collect(), members, arrays }
     }
 
     #[inline(always)]

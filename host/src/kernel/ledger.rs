@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::labels::{LabelId, Labels};
+use super::sampler::{Sampler, Samples};
 use super::stats::{SavedStat, Selection, Stat};
 use super::stop::Stops;
 use super::{Event, Failure, Key, Process, Rare, Record, StopRequest, Timestamp};
@@ -32,10 +33,15 @@ pub struct Ledger {
     pub(super) labels: Labels,
     warmup: Time,
     deep_from: u32,
+    sampler: Option<Sampler>,
+    /// Events of this depth or more get a closer look: those from `deep_from` on, or all for the
+    /// sampler. So sampling costs nothing while it is off.
+    examined_from: u32,
 }
 
 impl Ledger {
     pub(super) fn new(settings: &Settings) -> Self {
+        let deep_from = settings.max_depth - (settings.max_depth / 2).min(LOOP_STEPS);
         Self {
             events: 0,
             reached: Timestamp::default(),
@@ -49,7 +55,9 @@ impl Ledger {
             gathers_unreported: false,
             labels: Labels::default(),
             warmup: settings.warmup,
-            deep_from: settings.max_depth - (settings.max_depth / 2).min(LOOP_STEPS),
+            deep_from,
+            sampler: None,
+            examined_from: deep_from,
         }
     }
 
@@ -109,14 +117,32 @@ impl Ledger {
         self.events += 1;
         process.digest.absorb(event);
         self.warm_up(process, event.time);
-        if event.depth >= self.deep_from {
-            self.suspect(process.id, event);
+        if event.depth >= self.examined_from {
+            self.examine(event);
         }
     }
 
     #[cold]
-    fn suspect(&mut self, process: ProcessId, event: &Event) {
-        self.deep.entry((event.time, process)).or_insert(event.key());
+    #[inline(never)]
+    fn examine(&mut self, event: &Event) {
+        if event.depth >= self.deep_from {
+            self.deep.entry((event.time, event.target)).or_insert(event.key());
+        }
+        if let Some(sampler) = &mut self.sampler {
+            sampler.see(event);
+        }
+    }
+
+    /// Keeps up to so many samples of the events from now on, unless it is sampling already.
+    pub fn begin_sampling(&mut self, most: usize) {
+        self.sampler.get_or_insert_with(|| Sampler::new(most));
+        self.examined_from = 0;
+    }
+
+    /// Ends the sampling, if there is any.
+    pub fn take_samples(&mut self) -> Option<Samples> {
+        self.examined_from = self.deep_from;
+        self.sampler.take().map(Sampler::finish)
     }
 
     /// Restarts a process's statistics if this is the first that it sees of the warm-up time.

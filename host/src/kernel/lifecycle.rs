@@ -1,4 +1,4 @@
-//! A partition's start and end: hooks, snapshots, and its share of the result.
+//! A partition's start and end: hooks, and its share of the result.
 
 use std::ops::ControlFlow;
 
@@ -9,10 +9,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_128_with_seed};
 use super::effect::AtOnce;
 use super::queue::{Queue, Ticket};
 use super::stats::{Amendments, Closing, Distributions, Finding, Measure, SavedStat};
-use super::{
-    Cause, Entry, Event, Failure, Key, Local, Partition, Process, ProcessDigest, ProcessSnapshot,
-    Snapshot, Timestamp,
-};
+use super::{Cause, Entry, Event, Failure, Key, Local, Partition, Process, ProcessDigest};
 use crate::plugin::{Instance, Invocation, on_behalf_of};
 use crate::topology::{ProcessId, Time};
 
@@ -25,22 +22,28 @@ pub struct PartialResult {
     pub findings: Vec<Finding>,
 }
 
+/// A process with its statistics, as a partition takes it in.
+pub(super) struct Resident<'g> {
+    pub id: ProcessId,
+    pub instance: Instance<'g>,
+    pub serial: u64,
+    pub digest: ProcessDigest,
+    pub warm: bool,
+    pub stats: Vec<SavedStat>,
+}
+
 impl<'g> Partition<'g> {
     /// Creates the processes. `invoke` calls the start hook of each, and is given its seed.
     pub fn start(&mut self, mut invoke: impl FnMut(&mut Self, Local, u128) -> Result<(), Cause>) {
-        let graph = self.graph;
-        for (local, &id) in (0..).map(Local).zip(self.layout.members(self.id)) {
+        let (graph, layout) = (self.graph, self.layout.clone());
+        for (local, &id) in (0..).map(Local).zip(layout.members(self.id)) {
             let seed = stream_seed(graph.settings.seed, graph.name(id));
             let created = on_behalf_of(graph.name(id), || graph.config(id).create(seed))
                 .map_err(Cause::Model);
             let invoked = created.and_then(|instance| {
                 let digest = ProcessDigest::default();
                 let warm = graph.settings.warmup == Time::ZERO;
-                let (state, stats) = (Vec::new(), Vec::new());
-                self.add(
-                    instance,
-                    ProcessSnapshot { process: id, state, serial: 0, digest, warm, stats },
-                );
+                self.add(Resident { id, instance, serial: 0, digest, warm, stats: Vec::new() });
                 if self.analysis.suggests_warmup && self.layout.arrays.is_sampled(id) {
                     let stats = self.ledger.plain(&self.processes[local.index()]);
                     stats.iter_mut().for_each(|stat| stat.watch());
@@ -57,29 +60,8 @@ impl<'g> Partition<'g> {
         }
     }
 
-    /// Takes up this partition's part of a snapshot.
-    pub fn resume(&mut self, snapshot: Snapshot) {
-        self.start = snapshot.time;
-        self.ledger.reached = Timestamp::at(snapshot.last_event);
-        self.ledger.stops.least = snapshot.stop;
-        for saved in snapshot.processes {
-            if self.check_memory(saved.process).is_break() {
-                return;
-            }
-            let graph = self.graph;
-            let decode = || graph.config(saved.process).decode(&saved.state);
-            match on_behalf_of(graph.name(saved.process), decode) {
-                Ok(instance) => self.add(instance, saved),
-                Err(reason) => return self.fail_at_start(saved.process, Cause::Unfit(reason)),
-            }
-        }
-        for event in snapshot.pending {
-            self.accept(event);
-        }
-    }
-
     /// Looks at the memory now and then while processes are made, and fails if it has run out.
-    fn check_memory(&mut self, process: ProcessId) -> ControlFlow<()> {
+    pub(super) fn check_memory(&mut self, process: ProcessId) -> ControlFlow<()> {
         let count = self.processes.len();
         let due = count > 0 && (count.is_power_of_two() || count.is_multiple_of(512));
         if due && let Some(limit) = (self.passed_limit)() {
@@ -89,7 +71,7 @@ impl<'g> Partition<'g> {
         ControlFlow::Continue(())
     }
 
-    fn fail_at_start(&mut self, process: ProcessId, cause: Cause) {
+    pub(super) fn fail_at_start(&mut self, process: ProcessId, cause: Cause) {
         self.ledger.fail(Failure {
             key: Key::of_start(process),
             process,
@@ -98,8 +80,9 @@ impl<'g> Partition<'g> {
         });
     }
 
-    fn add(&mut self, instance: Instance<'g>, saved: ProcessSnapshot) {
-        let ProcessSnapshot { process: id, serial, digest, warm, stats, .. } = saved;
+    /// Processes are added in name order.
+    pub(super) fn add(&mut self, resident: Resident<'g>) {
+        let Resident { id, instance, serial, digest, warm, stats } = resident;
         let config = self.graph.processes[id.index()].config;
         let outlets = self.graph.wiring.outlets(id);
         let stat_count = instance.config().model.info.stats.len() as u16;
@@ -139,36 +122,6 @@ impl<'g> Partition<'g> {
     pub fn pending(&mut self) -> u64 {
         self.purge();
         self.store.len() as u64
-    }
-
-    /// This partition's part of a snapshot at a time, once all before it is committed. It is
-    /// incomplete if a state cannot be saved, which fails the run at `now`, before any end hook.
-    pub fn snapshot(&mut self, time: Time, now: Time) -> Snapshot {
-        self.purge();
-        let mut processes = Vec::with_capacity(self.processes.len());
-        for process in &self.processes {
-            let Process { id, serial, digest, warm, .. } = *process;
-            let state = on_behalf_of(self.graph.name(id), || process.instance.encode());
-            let state = state.unwrap_or_else(|reason| {
-                let key = Key { priority: i32::MIN, ..Key::of_end(id, now) };
-                let cause = Cause::Unsaved(reason);
-                self.ledger.fail(Failure { key, process: id, entry: Entry::END, cause });
-                Vec::new()
-            });
-            let stats = self.ledger.stats_of(process);
-            let stats = stats.map(|(stat, label, it)| SavedStat { stat, label, value: it.clone() });
-            let stats = stats.collect();
-            processes.push(ProcessSnapshot { process: id, state, serial, digest, warm, stats });
-        }
-        let (last_event, events) = (self.ledger.reached.time, self.ledger.events);
-        Snapshot {
-            time,
-            last_event,
-            events,
-            processes,
-            pending: self.store.iter().cloned().collect(),
-            ..Snapshot::default()
-        }
     }
 
     /// Lets the end hooks know that the run has no events left.

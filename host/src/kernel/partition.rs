@@ -1,5 +1,7 @@
 //! The processes of one thread, with their pending events.
 
+use std::sync::Arc;
+
 use parsimony_abi::call::{WANTS_RECORDS, WANTS_SHOW, WANTS_TRACE};
 use parsimony_abi::manifest::StatInfo;
 
@@ -45,8 +47,8 @@ impl<'g> Process<'g> {
 pub struct Partition<'g> {
     pub id: PartitionId,
     pub graph: &'g Graph,
-    pub layout: &'g Layout,
-    /// The time at which this run starts or resumes.
+    pub layout: Arc<Layout>,
+    /// The time at which it took up its processes.
     pub start: Time,
     /// By [`Local`].
     pub processes: Vec<Process<'g>>,
@@ -73,7 +75,7 @@ impl<'g> Partition<'g> {
     pub fn new(
         id: PartitionId,
         graph: &'g Graph,
-        layout: &'g Layout,
+        layout: Arc<Layout>,
         queue: Queue,
         capture: Capture,
         analysis: &'g Analysis,
@@ -84,7 +86,6 @@ impl<'g> Partition<'g> {
         Self {
             id,
             graph,
-            layout,
             start: Time::ZERO,
             processes: Vec::with_capacity(layout.members(id).len()),
             store: Store::default(),
@@ -99,6 +100,7 @@ impl<'g> Partition<'g> {
             cancelled: Cancelled::default(),
             retracted: 0,
             unpurged: 0,
+            layout,
         }
     }
 

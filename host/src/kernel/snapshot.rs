@@ -9,7 +9,18 @@ use super::stats::SavedStat;
 use super::{Event, ProcessDigest, StopRequest};
 use crate::topology::{ProcessId, Time};
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+/// A run is saved piece by piece, so that no worker has to hold all of it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum SnapshotPart {
+    Head(Snapshot),
+    /// One for each process, in name order.
+    Process(ProcessSnapshot),
+    /// It does not come if a process could not be saved.
+    End,
+}
+
+/// All of a stopped run but its processes.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Snapshot {
     /// Every event before this time is committed, and every other one is pending.
     pub time: Time,
@@ -17,19 +28,11 @@ pub struct Snapshot {
     pub last_event: Time,
     /// The number of committed events.
     pub events: u64,
-    /// In name order.
-    pub processes: Vec<ProcessSnapshot>,
-    /// By key, without cancelled timers.
-    pub pending: Vec<Event>,
-    /// A model's stop that has yet to arrive. Only the first partition is given it, and a
-    /// checkpoint keeps it in its header.
-    #[serde(skip)]
+    /// A model's stop that has yet to arrive.
     pub stop: Option<StopRequest>,
-    /// The observer's, which no partition reads. A checkpoint keeps them in its header.
-    #[serde(skip)]
+    /// The observer's, which no partition reads.
     pub written_files: Vec<SavedFile>,
-    /// What each process has warned of so far. It travels as the stop does.
-    #[serde(skip)]
+    /// What each process has warned of so far.
     pub warnings: BTreeMap<ProcessId, Vec<String>>,
 }
 
@@ -37,6 +40,7 @@ pub struct Snapshot {
 pub struct ProcessSnapshot {
     pub process: ProcessId,
     /// The model's encoded state.
+    #[serde(with = "serde_bytes")]
     pub state: Vec<u8>,
     /// The serial of its next event.
     pub serial: u64,
@@ -45,6 +49,18 @@ pub struct ProcessSnapshot {
     pub warm: bool,
     /// A declared statistic that is missing here starts empty.
     pub stats: Vec<SavedStat>,
+    /// The events for it, by key, without cancelled timers.
+    pub pending: Vec<Event>,
+}
+
+impl ProcessSnapshot {
+    /// About how many bytes it holds.
+    pub fn weight(&self) -> usize {
+        // A tally's histogram may take this much.
+        const STAT: usize = 1 << 10;
+        let events = self.pending.iter().map(|it| size_of::<Event>() + it.payload.bytes().len());
+        size_of::<Self>() + self.state.len() + self.stats.len() * STAT + events.sum::<usize>()
+    }
 }
 
 /// How far an output file had come, for a resumed run to go on with it.

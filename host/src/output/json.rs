@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::warmup::Suggestion;
 use super::{Kind, Row, Run};
-use crate::engine::{EngineStats, Stop};
+use crate::engine::{EngineStats, Phase, Stop};
 use crate::kernel::stats::{Measure, Pool, starred};
 use crate::plugin::Plugin;
 use crate::topology::Graph;
@@ -93,13 +93,30 @@ pub(super) fn how(run: &Run) -> Value {
         "sync_messages": run.total(|stats| stats.sync_messages),
         "rounds": run.rounds(),
         "partitions": outcome.engine_stats.iter().map(partition).collect::<Value>(),
+        "phases": outcome.phases.kept.iter().map(|it| phase(it, run.graph)).collect::<Value>(),
         "plugins": run.graph.plugins.iter().map(|it| plugin(it)).collect::<Value>(),
     });
+    if outcome.phases.omitted > 0 {
+        how["omitted_phases"] = outcome.phases.omitted.into();
+    }
     if run.engine.is_paced() {
         how["mean_lag_seconds"] = run.lag().map(|lag| lag.mean.as_secs_f64()).into();
         how["max_lag_seconds"] = run.lag().map(|lag| lag.max.as_secs_f64()).into();
     }
     how
+}
+
+fn phase(phase: &Phase, graph: &Graph) -> Value {
+    let clock = graph.settings.clock;
+    json!({
+        "engine": phase.engine.name,
+        "partitions": phase.partitions,
+        "from": clock.seconds(phase.from.0),
+        "until": clock.seconds(phase.until.0),
+        "events": phase.events,
+        "run_seconds": phase.took.as_secs_f64(),
+        "reason": phase.reason,
+    })
 }
 
 fn partition(stats: &EngineStats) -> Value {

@@ -113,7 +113,7 @@ impl Planned {
             }
         };
         let (csv, header_bytes) = (csv::Writer::from_writer(out), header.len() as u64);
-        Ok(RecordFile { name, file, columns, header_bytes, csv, before_end: None })
+        Ok(RecordFile { name, file, columns, header_bytes, csv })
     }
 }
 
@@ -133,7 +133,6 @@ pub struct RecordRow<'a> {
     pub seconds: f64,
     pub process: &'a str,
     pub fields: &'a str,
-    pub is_of_end_hook: bool,
 }
 
 pub struct RecordFile {
@@ -143,15 +142,10 @@ pub struct RecordFile {
     columns: Vec<String>,
     header_bytes: u64,
     csv: csv::Writer<Measured<Draft>>,
-    /// The file without the rows of the end hooks, which a resumed run would write again.
-    before_end: Option<SavedFile>,
 }
 
 impl RecordFile {
     pub fn write(&mut self, row: &RecordRow<'_>) -> Result<(), file::Error> {
-        if row.is_of_end_hook && self.before_end.is_none() {
-            self.before_end = Some(self.flush()?);
-        }
         self.write_cells(row).map_err(|cause| self.file.error(cause))
     }
 
@@ -184,7 +178,7 @@ impl RecordFile {
     pub fn save(&mut self) -> Result<SavedFile, file::Error> {
         let whole = self.flush()?;
         self.csv.get_ref().out.sync()?;
-        Ok(self.before_end.clone().unwrap_or(whole))
+        Ok(whole)
     }
 
     pub fn commit(self) -> Result<(), file::Error> {

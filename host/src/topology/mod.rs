@@ -18,7 +18,7 @@ pub use graph::{
     RemarkMerger, Route, Settings, Wiring, WiringBuilder,
 };
 pub use ids::{PartitionId, ProcessId};
-pub use partition::{Cut, Partitioner, Placement};
+pub use partition::{Border, Cut, Load, Neighbours, Partitioner, Placement, Sample};
 pub use read::diagnosis::{Diagnosis, Note, Place};
 pub use read::error::{Error, nearest};
 pub use read::files::Overlay;

@@ -6,10 +6,9 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use fastrand::Rng;
-use parsimony::checkpoint::Checkpoint;
-use parsimony::engine::{self, Checkpoints, Engine, Observer, ObserverError, Options};
+use parsimony::engine::{self, Checkpoints, Engine, Options};
 use parsimony::kernel::stats::Stat;
-use parsimony::kernel::{Entry, Snapshot};
+use parsimony::kernel::{Entry, Event};
 use parsimony::plugin::Finder;
 use parsimony::topology::{self, Overrides, ProcessId, Time};
 use rustix::process::{Pid, Resource, Rlimit, Signal, prlimit};
@@ -17,6 +16,7 @@ use serde_json::Value;
 
 use super::{Running, wait_until};
 use crate::random_topology::random_topology;
+use crate::snapshots::{Snapshots, Whole};
 use crate::support::{Sandbox, assert_mentions, config, every_engine};
 
 fn result(sandbox: &Sandbox, args: &[&str]) -> Value {
@@ -178,36 +178,33 @@ fn a_file_that_is_cut_altered_or_something_else_is_refused_with_the_cause() {
 
 #[test]
 fn an_impossible_snapshot_under_a_right_checksum_is_refused() {
-    struct Keep(Snapshot);
-    impl Observer for Keep {
-        fn checkpoint(&mut self, snapshot: Snapshot) -> Result<(), ObserverError> {
-            self.0 = snapshot;
-            Ok(())
-        }
-    }
     let overrides = Overrides { end: Some("1min".into()), ..Overrides::default() };
     let mut finder = Finder::new(&[], &[]).unwrap();
     let graph = topology::load(config("mm1").as_ref(), overrides, &mut finder).unwrap();
     let options = Options { checkpoints: Checkpoints::AtStop, ..Options::new(Engine::SEQUENTIAL) };
-    let (mut kept, sandbox) = (Keep(Snapshot::default()), Sandbox::default());
+    let (mut kept, sandbox) = (Snapshots::default(), Sandbox::default());
     engine::run(&graph, &options, None, &mut kept).unwrap();
-    let spoilers: [fn(&mut Snapshot); 11] = [
-        |it| it.processes.truncate(1),
+    fn pending(snapshot: &mut Whole) -> &mut Vec<Event> {
+        snapshot.processes.iter_mut().map(|it| &mut it.pending).find(|it| !it.is_empty()).unwrap()
+    }
+    let spoilers: [fn(&mut Whole); 12] = [
+        |it| it.processes.push(it.processes[0].clone()),
         |it| it.processes.swap(0, 1),
         |it| it.processes[0].serial = u64::MAX,
         |it| it.processes[0].stats[0].stat = 999,
         |it| it.processes[0].stats.iter_mut().for_each(|it| it.value = Stat::Counter(0)),
         |it| it.processes[0].state.clear(),
-        |it| it.pending[0].target = ProcessId(3),
-        |it| it.pending[0].entry = Entry::END,
-        |it| it.pending[0].time = Time::ZERO,
-        |it| it.pending.push(it.pending[0].clone()),
-        |it| it.events = u64::MAX,
+        |it| pending(it)[0].target = ProcessId(3),
+        |it| pending(it)[0].entry = Entry::END,
+        |it| pending(it)[0].time = Time::ZERO,
+        |it| pending(it)[0].serial = 1 << 40,
+        |it| pending(it).extend_from_within(..1),
+        |it| it.head.events = u64::MAX,
     ];
     for spoil in spoilers {
-        let mut snapshot = kept.0.clone();
+        let mut snapshot = kept.whole[0].clone();
         spoil(&mut snapshot);
-        Checkpoint::write(&graph, &snapshot, fs::File::create(sandbox.path("c")).unwrap()).unwrap();
+        snapshot.write(&graph, fs::File::create(sandbox.path("c")).unwrap());
         let refusal = sandbox.stderr(2, &["resume", "c", "--end", "2min"]);
         assert!(refusal.contains("is malformed") || refusal.contains("`server`"), "{refusal}");
     }

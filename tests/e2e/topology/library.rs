@@ -131,8 +131,8 @@ fn a_mutated_file_loads_or_is_refused_with_its_place() {
             mutations.into_iter().fold(text.get(&texts).clone(), |text, it| mutate(&text, it));
         match build(text.as_str(), &mut plugins.clone()) {
             Ok(graph) => {
-                let cuts = Placement::new(&graph, Partitioner::Auto, 3).cuts(&graph);
-                prop_assert!(cuts.iter().all(|cut| cut.from != cut.to), "{text}");
+                let cut = Placement::new(&graph, Partitioner::Auto, 3).shortest_cut(&graph);
+                prop_assert!(cut.is_none_or(|cut| cut.from != cut.to), "{text}");
             }
             Err(error) => {
                 prop_assert!(error.to_string().contains("--> t.toml:"), "{error}\n{text}")

@@ -16,8 +16,7 @@ use std::time::Instant;
 
 use launcher::Launched;
 
-use super::{Error, Observer, Options, Outcome};
-use crate::kernel::Snapshot;
+use super::{Error, Observer, Options, Outcome, Resume};
 use crate::plugin;
 use crate::topology::Graph;
 use crate::transport::workers::{IfStuck, as_child};
@@ -63,7 +62,7 @@ pub fn serve_or_allow_workers() -> Option<ExitCode> {
 struct Request<'a> {
     graph: &'a Graph,
     options: &'a Options,
-    resume: Option<Snapshot>,
+    resume: Option<Resume<'a>>,
     observer: &'a mut dyn Observer,
     started: Instant,
 }
@@ -71,28 +70,38 @@ struct Request<'a> {
 pub(super) fn run(
     graph: &Graph,
     options: &Options,
-    resume: Option<Snapshot>,
+    resume: Option<Resume<'_>>,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, Error> {
-    let request = Request { graph, options, resume, observer, started: Instant::now() };
-    match LAUNCHED.get() {
-        None if EMBEDDED.get().is_some() => local::run(options.worker_count(), request, IfStuck::Wait),
-None => Err(Error::Usage("a distributed engine needs a call of `parsimony::serve_as_worker` at the start of `main`".into())),
-        Some(None) => local::run(options.worker_count(), request, IfStuck::Exit),
-        #[cfg(feature = "mpi")]
-        Some(Some(launched)) if launched.is_shared() => {
-            // The ranks may each have a machine, so the default memory limit is not shared out.
+    let launched = LAUNCHED.get();
+    let options = &match launched {
+        // The ranks may each have a machine, so the default memory limit is not shared out.
+        _ if has_ranks() => {
             let memory_limit = options.memory_limit.or(Some(super::memory::default_limit(1)));
-            cluster::run(Request {
-                options: &Options { memory_limit, ..options.clone() },
-                ..request
-            })
+            Options { memory_limit, ..options.clone() }
         }
-        Some(Some(_)) => {
-            let options = &for_one_task(options);
-            local::run(options.worker_count(), Request { options, ..request }, IfStuck::Exit)
+        Some(Some(_)) => for_one_task(options),
+        _ => options.clone(),
+    };
+    let request = Request { graph, options, resume, observer, started: Instant::now() };
+    match launched {
+        #[cfg(feature = "mpi")]
+        _ if has_ranks() => cluster::run(request),
+        Some(_) => local::run(options.worker_count(), request, IfStuck::Exit),
+        None if EMBEDDED.get().is_some() => {
+            local::run(options.worker_count(), request, IfStuck::Wait)
         }
+        None => Err(Error::Usage(
+            "a distributed engine needs a call of `parsimony::serve_as_worker` at the start of \
+             `main`"
+                .into(),
+        )),
     }
+}
+
+/// Whether this program is the first of several MPI ranks.
+pub fn has_ranks() -> bool {
+    LAUNCHED.get().copied().flatten().is_some_and(Launched::is_shared)
 }
 
 /// A launcher's one task is one worker, which has all the memory, unless more are asked for.
@@ -103,11 +112,11 @@ fn for_one_task(options: &Options) -> Options {
 /// Tells a user who runs an engine that is not distributed on several ranks.
 pub(super) fn warn_of_idle_ranks() {
     static WARNING: Once = Once::new();
-    if LAUNCHED.get().copied().flatten().is_some_and(Launched::is_shared) {
+    if has_ranks() {
         WARNING.call_once(|| {
             eprintln!(
                 "warning: an engine that is not distributed runs on the first of the MPI ranks \
-                 alone; `--engine distributed-tw` and its like use them all"
+                 alone; `--engine auto` and the `distributed-` engines use them all"
             );
         });
     }

@@ -6,14 +6,13 @@ use std::time::Duration;
 
 use fastrand::Rng;
 
-use crate::engine::collector::Collector;
-use crate::engine::message::{Kind, Mail, Message};
-use crate::engine::node::{Need, StepInput};
-use crate::engine::plan::{FIRST, Plan};
+use crate::engine::message::{Kind, Mail};
+use crate::engine::node::{Need, StepInput, Surroundings};
+use crate::engine::plan::{FIRST, Planner};
 use crate::engine::protocol::StateSaving;
-use crate::engine::sync::{Alarm, TimeBounds};
-use crate::engine::{Error, Node, Observer, Options, Outcome};
-use crate::kernel::{Entry, Snapshot, Timestamp};
+use crate::engine::sync::{Alarm, Messenger, TimeBounds};
+use crate::engine::{Error, Node, Observer, Options, Outcome, Resume};
+use crate::kernel::{Entry, Timestamp};
 use crate::topology::{Graph, Ticks};
 use crate::transport::Lost;
 use crate::transport::seeded::Network;
@@ -47,12 +46,12 @@ pub enum Sabotage {
 }
 
 impl Sabotage {
-    fn spoil(self, node: &mut Node<'_, '_>) {
+    fn spoil(self, messenger: &mut Messenger<'_>) {
         if self == Self::ForgetMailInFlight {
-            node.messenger.sent = TimeBounds::default();
+            messenger.sent = TimeBounds::default();
         }
         let late = |timestamp: &mut Timestamp| *timestamp = timestamp.after(Ticks(1));
-        for (_, Message(kind)) in &mut node.messenger.reduction.outgoing {
+        for (_, kind) in &mut messenger.reduction.outgoing {
             match (self, kind) {
                 (Self::DropAntiMessages, Kind::Mail { mail: Mail::Batch { events, .. }, .. }) => {
                     events.retain(|event| event.entry != Entry::RETRACTED);
@@ -73,24 +72,22 @@ impl Sabotage {
 pub fn run(
     graph: &Graph,
     options: &Options,
-    resume: Option<Snapshot>,
+    resume: Option<Resume<'_>>,
     observer: &mut dyn Observer,
     schedule: Schedule,
 ) -> Result<Outcome, Error> {
-    let plan = Plan::new(graph, options, options.thread_count());
+    let planner = &Planner::new(graph, options, options.thread_count());
     let mut rng = match schedule {
         Schedule::Even => None,
         Schedule::Seeded(seed) | Schedule::Sabotaged(seed, _) => Some(Rng::with_seed(seed)),
     };
     let saving =
         rng.as_mut().map_or(StateSaving::Adaptive, |rng| StateSaving::Varied(rng.u16(1..8)));
-    let mut collector = Some(Collector::new(&plan, observer));
-    let mut nodes: Vec<_> = (plan.members.iter().zip(plan.divide(resume)))
-        .map(|(&id, part)| {
-            (id, Node::new(&plan, id, part, collector.take(), saving, &|| None), Need::Step(0))
-        })
-        .collect();
-    let mut network = Network::new(plan.layout.partitions(), rng.as_mut().map(Rng::fork));
+    let surroundings = Surroundings { planner, saving, passed_limit: &|| None };
+    let mut nodes = vec![(FIRST, Node::first(surroundings, resume, observer), Need::Step(0))];
+    let others = planner.participants[1..].iter();
+    nodes.extend(others.map(|&id| (id, Node::new(id, surroundings), Need::Step(0))));
+    let mut network = Network::new(planner.partitions, rng.as_mut().map(Rng::fork));
     let mut eagerness = vec![u8::MAX; nodes.len()];
     let (mut now, mut quiet, mut sabotaged) = (Duration::ZERO, 0, 0);
     while nodes.iter().any(|(.., need)| *need != Need::Nothing) {
@@ -111,9 +108,9 @@ pub fn run(
                 continue;
             }
             network.deliver(*id).for_each(|message| node.receive(message));
-            *need = node.step(StepInput { now, budget, alarm: Alarm::None });
+            *need = node.step(StepInput { now, budget, alarm: Alarm::None })?;
             if let Schedule::Sabotaged(_, sabotage) = schedule {
-                sabotage.spoil(node);
+                node.messenger().into_iter().for_each(|messenger| sabotage.spoil(messenger));
                 sabotaged += if let Need::Step(ran) = *need { ran } else { 0 };
             }
             node.outgoing().for_each(|(to, message)| network.send(*id, to, message));
@@ -127,5 +124,5 @@ pub fn run(
             return Err(Lost("the partitions wait for each other".into()).into());
         }
     }
-    nodes.swap_remove(FIRST.index()).1.collector.expect("the first partition's").conclude()
+    nodes.swap_remove(FIRST.index()).1.conclude()
 }

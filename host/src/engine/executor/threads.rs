@@ -6,14 +6,12 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::watchdog::{Heartbeat, Watchdog};
-use crate::engine::collector::Collector;
-use crate::engine::message::{Kind, Message};
-use crate::engine::node::{HEARTBEAT, Need, StepInput};
-use crate::engine::plan::{FIRST, Plan};
+use crate::engine::message::Message;
+use crate::engine::node::{HEARTBEAT, Need, StepInput, Surroundings};
+use crate::engine::plan::{FIRST, Plan, Planner};
 use crate::engine::protocol::StateSaving;
 use crate::engine::sync::Alarm;
-use crate::engine::{Error, Node, Observer, Options, Outcome, STACK, memory};
-use crate::kernel::Snapshot;
+use crate::engine::{Error, Node, Observer, Options, Outcome, Resume, STACK, memory};
 use crate::topology::{Graph, PartitionId};
 use crate::transport::{Lost, Transport};
 
@@ -27,33 +25,21 @@ pub fn run_first_worker(
     graph: &Graph,
     options: &Options,
     partitions: usize,
-    resume: Option<Snapshot>,
+    resume: Option<Resume<'_>>,
     mut first: impl Transport<Message>,
     rest: Vec<impl Transport<Message> + Send>,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, Error> {
     let origin = Instant::now();
-    let plan = Plan::new(graph, options, partitions);
-    let executor = ThreadExecutor {
-        plan: &plan,
-        origin,
-        watcher: Some(FIRST),
-        abandoned: AtomicBool::new(false),
-    };
-    let passed_limit = || executor.passed_limit();
-    let collector = executor.run(FIRST, &mut first, rest, |transport, heartbeat| {
-        let mut parts = plan.divide(resume);
-        let own = parts.remove(0);
-        for (&to, part) in plan.members[1..].iter().zip(parts) {
-            transport.send(to, Message(Kind::Begin(part.map(Box::new))))?;
-        }
-        let collector = Collector::new(&plan, observer);
-        let mut node =
-            Node::new(&plan, FIRST, own, Some(collector), StateSaving::Adaptive, &passed_limit);
+    let planner = &Planner::new(graph, options, partitions);
+    let passed_limit = || memory::passed(planner.memory_limit);
+    let executor = ThreadExecutor::new(planner, &passed_limit, origin);
+    let node = executor.run(FIRST, &mut first, rest, |transport, heartbeat| {
+        let mut node = Node::first(executor.surroundings, resume, observer);
         executor.drive(&mut node, FIRST, transport, heartbeat)?;
-        Ok(node.collector)
+        Ok(node)
     })?;
-    collector.expect("the first partition's").conclude()
+    node.conclude()
 }
 
 /// Runs another worker's partitions, from `first_id` on. `first` stays on the calling thread.
@@ -65,25 +51,17 @@ pub fn run_other_worker(
     mut first: impl Transport<Message>,
     rest: Vec<impl Transport<Message> + Send>,
 ) -> Result<(), Error> {
-    let plan = Plan::new(graph, options, partitions);
-    let ids = first_id.0..=first_id.0 + rest.len() as u32;
-    let watcher = ids.map(PartitionId).find(|&id| plan.is_member(id));
-    let executor = ThreadExecutor {
-        plan: &plan,
-        origin: Instant::now(),
-        watcher,
-        abandoned: AtomicBool::new(false),
-    };
+    let planner = &Planner::new(graph, options, partitions);
+    let passed_limit = || memory::passed(planner.memory_limit);
+    let executor = ThreadExecutor::new(planner, &passed_limit, Instant::now());
     executor.run(first_id, &mut first, rest, |transport, heartbeat| {
         executor.serve(first_id, transport, heartbeat)
     })
 }
 
 struct ThreadExecutor<'p> {
-    plan: &'p Plan<'p>,
+    surroundings: Surroundings<'p>,
     origin: Instant,
-    /// The partition that watches this worker's memory.
-    watcher: Option<PartitionId>,
     /// A thread has given up, so the others must not wait for it. It guards no data.
     abandoned: AtomicBool,
 }
@@ -97,7 +75,16 @@ impl Drop for AbandonOnDrop<'_> {
     }
 }
 
-impl ThreadExecutor<'_> {
+impl<'p> ThreadExecutor<'p> {
+    fn new(
+        planner: &'p Planner<'p>,
+        passed_limit: &'p (dyn Fn() -> Option<u64> + Sync),
+        origin: Instant,
+    ) -> Self {
+        let surroundings = Surroundings { planner, saving: StateSaving::Adaptive, passed_limit };
+        Self { surroundings, origin, abandoned: AtomicBool::new(false) }
+    }
+
     /// Does `work` on this thread, and serves each of the other partitions on its own.
     fn run<T: Transport<Message>, R>(
         &self,
@@ -111,12 +98,14 @@ impl ThreadExecutor<'_> {
             let refused = |purpose: &str, error| {
                 Error::Resources(format!("cannot start a thread for {purpose}: {error}"))
             };
-            let (watchdog, watch) = Watchdog::new(self.plan);
+            let (watchdog, watch) = Watchdog::new(self.surroundings.planner.memory_limit);
             let builder = thread::Builder::new().name("watchdog".into());
             builder.spawn_scoped(scope, watch).map_err(|error| refused("the watchdog", error))?;
             let mut threads = Vec::new();
             let rest = (first_id.0 + 1..).map(PartitionId).zip(rest);
-            for (id, mut transport) in rest.filter(|(id, _)| self.plan.is_member(*id)) {
+            for (id, mut transport) in
+                rest.filter(|(id, _)| self.surroundings.planner.takes_part(*id))
+            {
                 let (name, watchdog) = (format!("partition {}", id.0), watchdog.clone());
                 let builder = thread::Builder::new().name(name.clone());
                 let thread = builder.stack_size(STACK).spawn_scoped(scope, move || {
@@ -143,21 +132,10 @@ impl ThreadExecutor<'_> {
         transport: &mut impl Transport<Message>,
         heartbeat: &Heartbeat,
     ) -> Result<(), Error> {
-        if !self.plan.is_member(id) {
+        if !self.surroundings.planner.takes_part(id) {
             return Ok(());
         }
-        let mut early = Vec::new();
-        let resume = loop {
-            match transport.receive()? {
-                Some(Message(Kind::Begin(resume))) => break resume.map(|part| *part),
-                Some(message) => early.push(message),
-                None => self.wait(transport, HEARTBEAT)?,
-            }
-        };
-        let passed_limit = || self.passed_limit();
-        let mut node = Node::new(self.plan, id, resume, None, StateSaving::Adaptive, &passed_limit);
-        early.into_iter().for_each(|message| node.receive(message));
-        self.drive(&mut node, id, transport, heartbeat)
+        self.drive(&mut Node::new(id, self.surroundings), id, transport, heartbeat)
     }
 
     fn drive(
@@ -173,7 +151,7 @@ impl ThreadExecutor<'_> {
             while let Some(message) = transport.receive()? {
                 node.receive(message);
             }
-            heartbeat.beat();
+            heartbeat.beat(node.plan().is_some_and(Plan::is_speculative));
             let now = self.origin.elapsed();
             if let Some((began, ran)) = last.take() {
                 budget = next_budget(budget, ran, now - began);
@@ -181,8 +159,8 @@ impl ThreadExecutor<'_> {
             if now >= next_check {
                 next_check = now + HEARTBEAT / 2;
                 self.check_threads()?;
-                if self.watcher == Some(id)
-                    && let Some(limit) = self.passed_limit()
+                if node.plan().is_some_and(|plan| plan.leads_its_worker(id))
+                    && let Some(limit) = (self.surroundings.passed_limit)()
                 {
                     alarm = Alarm::Memory(limit);
                 }
@@ -191,7 +169,7 @@ impl ThreadExecutor<'_> {
                 now,
                 budget: if transport.congested() { 0 } else { budget },
                 alarm,
-            });
+            })?;
             for (to, message) in node.outgoing() {
                 transport.send(to, message)?;
             }
@@ -201,11 +179,6 @@ impl ThreadExecutor<'_> {
                 Need::Nothing => return Ok(()),
             }
         }
-    }
-
-    /// The memory limit, if this worker is over it.
-    fn passed_limit(&self) -> Option<u64> {
-        Some(self.plan.memory_limit).filter(|&limit| memory::resident() > Some(limit))
     }
 
     fn wait(&self, transport: &mut impl Transport<Message>, longest: Duration) -> Result<(), Lost> {

@@ -9,7 +9,6 @@ use std::time::{Duration, Instant};
 
 use crate::engine::memory;
 use crate::engine::node::HEARTBEAT;
-use crate::engine::plan::Plan;
 use crate::plugin::{Concern, Questionable, Questioner};
 
 /// How long a speculative step may take before its thread is questioned. The second question
@@ -20,18 +19,25 @@ const STALL: Duration = Duration::from_secs(2);
 #[derive(Clone)]
 pub struct Watchdog {
     newcomers: Sender<Watched>,
-    speculative: bool,
+}
+
+/// The flags guard no data. They are written at every step, so they have a cache line of their own.
+#[derive(Default)]
+#[repr(align(64))]
+struct Signs {
+    /// Set by the thread and cleared by the watchdog.
+    stepped: AtomicBool,
+    speculative: AtomicBool,
 }
 
 /// A thread's sign of life.
 pub struct Heartbeat {
-    /// Set by the thread and cleared by the watchdog. It guards no data.
-    stepped: Arc<AtomicBool>,
-    _questionable: Questionable,
+    signs: Arc<Signs>,
+    questionable: Questionable,
 }
 
 struct Watched {
-    stepped: Arc<AtomicBool>,
+    signs: Arc<Signs>,
     questioner: Questioner,
     /// When it last stepped, or was last questioned about a stall.
     since: Instant,
@@ -39,30 +45,31 @@ struct Watched {
 
 impl Watchdog {
     /// Also gives the work of the watchdog's own thread.
-    pub fn new(plan: &Plan<'_>) -> (Self, impl FnOnce() + Send + use<>) {
+    pub fn new(memory_limit: u64) -> (Self, impl FnOnce() + Send + use<>) {
         let (newcomers, arrivals) = mpsc::channel();
-        let speculative = plan.options.protocol.is_optimistic() && plan.members.len() > 1;
-        let limit = plan.memory_limit;
-        (Self { newcomers, speculative }, move || watch(&arrivals, limit, speculative))
+        (Self { newcomers }, move || watch(&arrivals, memory_limit))
     }
 
     pub fn watch_this_thread(&self) -> Heartbeat {
-        let (stepped, questionable) = (Arc::default(), Questionable::new(self.speculative));
+        let (signs, questionable) = (Arc::default(), Questionable::this_thread());
         let questioner = questionable.questioner();
-        let watched = Watched { stepped: Arc::clone(&stepped), questioner, since: Instant::now() };
+        let watched = Watched { signs: Arc::clone(&signs), questioner, since: Instant::now() };
         // The watchdog listens for as long as this handle lives.
         let _ = self.newcomers.send(watched);
-        Heartbeat { stepped, _questionable: questionable }
+        Heartbeat { signs, questionable }
     }
 }
 
 impl Heartbeat {
-    pub fn beat(&self) {
-        self.stepped.store(true, Ordering::Relaxed);
+    /// `speculative` says whether the next step may run events that have to be undone.
+    pub fn beat(&self, speculative: bool) {
+        self.signs.stepped.store(true, Ordering::Relaxed);
+        self.signs.speculative.store(speculative, Ordering::Relaxed);
+        self.questionable.set_speculative(speculative);
     }
 }
 
-fn watch(arrivals: &Receiver<Watched>, limit: u64, speculative: bool) {
+fn watch(arrivals: &Receiver<Watched>, limit: u64) {
     // A run that is only a little over the limit is left to stop in good order.
     let far_over = limit.saturating_add((limit / 8).max(16 << 20));
     let mut threads = Vec::new();
@@ -73,13 +80,15 @@ fn watch(arrivals: &Receiver<Watched>, limit: u64, speculative: bool) {
             Err(RecvTimeoutError::Timeout) => {
                 let (now, mut is_far_over) = (Instant::now(), None);
                 for thread in &mut threads {
-                    if thread.stepped.swap(false, Ordering::Relaxed) {
+                    if thread.signs.stepped.swap(false, Ordering::Relaxed) {
                         thread.since = now;
                     } else if *is_far_over
                         .get_or_insert_with(|| memory::resident() > Some(far_over))
                     {
                         thread.questioner.ask(Concern::Memory(limit));
-                    } else if speculative && now - thread.since > STALL {
+                    } else if thread.signs.speculative.load(Ordering::Relaxed)
+                        && now - thread.since > STALL
+                    {
                         thread.questioner.ask(Concern::Stall);
                         thread.since = now;
                     }

@@ -21,7 +21,7 @@ pub struct Grant {
 
 impl Grant {
     pub fn new(plan: &Plan<'_>, own: PartitionId) -> Self {
-        let unreachable = plan.border(own).inward.is_empty();
+        let unreachable = !plan.border(own).is_reachable;
         Self { own, unreachable, lbts: Timestamp::default(), lead: None }
     }
 

@@ -97,12 +97,12 @@ pub trait Protocol<'g> {
 
 /// A partition's protocol, with the queue and the shape of rounds that go with it.
 pub fn choose<'g>(
-    plan: &'g Plan<'g>,
+    plan: &Plan<'g>,
     id: PartitionId,
     saving: StateSaving,
 ) -> (Box<dyn Protocol<'g> + 'g>, Queue, ReductionShape) {
     let grant = grant::Grant::new(plan, id);
-    let protocol: Box<dyn Protocol<'g>> = match plan.options.protocol {
+    let protocol: Box<dyn Protocol<'g>> = match plan.protocol {
         ProtocolKind::Sequential => Box::new(sequential::Sequential),
         ProtocolKind::Verify => Box::new(verify::Verify),
         // Windows without lookahead are grants for one timestamp, here from a central scheduler.
@@ -110,9 +110,7 @@ pub fn choose<'g>(
             return (Box::new(windows::Windows(grant)), Queue::multi(), ReductionShape::Star);
         }
         ProtocolKind::Windows => Box::new(windows::Windows(grant)),
-        ProtocolKind::NullMessages => {
-            Box::new(null_messages::NullMessages::new(plan.border(id), grant))
-        }
+        ProtocolKind::NullMessages => Box::new(null_messages::NullMessages::new(plan, id, grant)),
         ProtocolKind::RealTime => Box::new(real_time::RealTime::new(plan, grant)),
         ProtocolKind::TimeWarp | ProtocolKind::MovingTimeWarp => {
             Box::new(time_warp::TimeWarp::new(plan, id, saving))

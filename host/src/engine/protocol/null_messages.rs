@@ -15,10 +15,10 @@ use super::grant::Grant;
 use super::windows::FULL_OUTBOX;
 use super::{Protocol, Quantum, Readiness};
 use crate::engine::EngineStats;
-use crate::engine::plan::Border;
+use crate::engine::plan::Plan;
 use crate::engine::sync::{Messenger, TimeBounds};
 use crate::kernel::{Partition, Timestamp};
-use crate::topology::{PartitionId, Ticks};
+use crate::topology::{Neighbours, PartitionId, Ticks};
 
 /// How often in a round a partition passes promises on without having run an event.
 const IDLE_RELAYS: u8 = 1;
@@ -63,10 +63,14 @@ impl Patience {
     }
 }
 
-pub struct NullMessages<'g> {
-    border: &'g Border,
+pub struct NullMessages {
+    /// The partitions that it sends to, in order, each with the least delay on the way there.
+    outward: Vec<(PartitionId, Ticks)>,
+    /// The partitions that send to it, in order.
+    inward: Vec<PartitionId>,
+    lookahead: Option<Ticks>,
     grant: Grant,
-    /// From each of `border.inward`.
+    /// From each of `inward`.
     promises: Vec<Timestamp>,
     /// The least of them, unless one has changed since.
     least: Option<Timestamp>,
@@ -74,25 +78,28 @@ pub struct NullMessages<'g> {
     announced: Timestamp,
     relays_left: u8,
     ran_since: bool,
-    /// Whether each of `border.outward` has the promise that is being given.
+    /// Whether each of `outward` has the promise that is being given.
     told: Vec<bool>,
     patience: Patience,
     nulls: u64,
 }
 
-impl<'g> NullMessages<'g> {
-    pub fn new(border: &'g Border, grant: Grant) -> Self {
+impl NullMessages {
+    pub fn new(plan: &Plan<'_>, own: PartitionId, grant: Grant) -> Self {
+        let Neighbours { outward, inward } = plan.neighbours(own);
         Self {
-            border,
+            lookahead: plan.border(own).lookahead,
             grant,
-            promises: vec![Timestamp::default(); border.inward.len()],
+            promises: vec![Timestamp::default(); inward.len()],
             least: None,
             announced: Timestamp::default(),
             relays_left: IDLE_RELAYS,
             ran_since: false,
-            told: vec![false; border.outward.len()],
+            told: vec![false; outward.len()],
             patience: Patience::default(),
             nulls: 0,
+            outward: outward.into_iter().collect(),
+            inward: inward.into_iter().collect(),
         }
     }
 
@@ -104,7 +111,7 @@ impl<'g> NullMessages<'g> {
         messenger: &Messenger<'_>,
         quantum: Quantum,
     ) -> (usize, Readiness) {
-        let pause = self.announced.after(self.border.lookahead.unwrap_or_default());
+        let pause = self.announced.after(self.lookahead.unwrap_or_default());
         let mut ran = self.grant.run(own, messenger, quantum.bound.min(pause), quantum.budget);
         if ran >= BUSY && own.next_timestamp() < self.grant.lbts.min(quantum.bound) {
             return (ran, Readiness::Ready);
@@ -115,7 +122,7 @@ impl<'g> NullMessages<'g> {
 
     /// Whether a promise from `earliest` is worth a message to every neighbour.
     fn is_worth_telling(&self, earliest: Timestamp, readiness: Readiness) -> bool {
-        match (readiness, self.border.lookahead) {
+        match (readiness, self.lookahead) {
             (_, None) => false,
             _ if earliest <= self.announced => false,
             (Readiness::Blocked, _) => self.ran_since || self.relays_left > 0,
@@ -131,7 +138,7 @@ impl<'g> NullMessages<'g> {
         messenger: &mut Messenger<'_>,
         earliest: Timestamp,
     ) {
-        let outward = &self.border.outward;
+        let outward = &self.outward;
         for batch in own.outbox.drain() {
             let neighbour = outward.partition_point(|&(to, _)| to < batch.to);
             self.told[neighbour] = true;
@@ -152,9 +159,9 @@ impl<'g> NullMessages<'g> {
     }
 }
 
-impl<'g> Protocol<'g> for NullMessages<'g> {
+impl<'g> Protocol<'g> for NullMessages {
     fn promised(&mut self, from: PartitionId, promise: Timestamp) {
-        let neighbour = self.border.inward.partition_point(|&other| other < from);
+        let neighbour = self.inward.partition_point(|&other| other < from);
         self.promises[neighbour] = promise;
         self.least = None;
     }

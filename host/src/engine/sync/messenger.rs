@@ -1,5 +1,7 @@
 //! Sends a partition's events, and remembers them for its next contribution.
 
+use std::sync::Arc;
+
 use super::{Reduction, TimeBounds};
 use crate::engine::message::Mail;
 use crate::engine::plan::Plan;
@@ -7,14 +9,14 @@ use crate::kernel::{Batch, Outbox, Timestamp};
 use crate::topology::PartitionId;
 
 pub struct Messenger<'p> {
-    pub reduction: Reduction<'p>,
-    plan: &'p Plan<'p>,
+    pub reduction: Reduction,
+    plan: Arc<Plan<'p>>,
     /// The events sent since the last contribution.
     pub sent: TimeBounds,
 }
 
 impl<'p> Messenger<'p> {
-    pub fn new(plan: &'p Plan<'p>, reduction: Reduction<'p>) -> Self {
+    pub fn new(plan: Arc<Plan<'p>>, reduction: Reduction) -> Self {
         Self { reduction, plan, sent: TimeBounds::default() }
     }
 

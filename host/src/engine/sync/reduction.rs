@@ -10,10 +10,12 @@
 //! it once all of that has come. Only then may it join the next. So a transient message is covered
 //! by its sender in one round, and by its receiver from the next round on.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::Status;
-use crate::engine::message::{Kind, Mail, Message};
+use crate::engine::message::{Kind, Mail};
 use crate::topology::PartitionId;
 
 /// A round's number modulo four. Mail can be at most two rounds ahead of its receiver's oldest
@@ -73,9 +75,9 @@ enum Stage {
     Settling(Status, u32),
 }
 
-pub struct Reduction<'p> {
+pub struct Reduction {
     own: PartitionId,
-    members: &'p [PartitionId],
+    members: Arc<[PartitionId]>,
     shape: ReductionShape,
     parent: Option<PartitionId>,
     other_root: Option<PartitionId>,
@@ -91,18 +93,17 @@ pub struct Reduction<'p> {
     heard: usize,
     from_other_root: Option<Box<Contribution>>,
     /// For the transport.
-    pub outgoing: Vec<(PartitionId, Message)>,
+    pub outgoing: Vec<(PartitionId, Kind)>,
     pub messages_sent: u64,
 }
 
-impl<'p> Reduction<'p> {
+impl Reduction {
     /// `members` are in ascending order, and include `own`.
-    pub fn new(own: PartitionId, members: &'p [PartitionId], shape: ReductionShape) -> Self {
+    pub fn new(own: PartitionId, members: Arc<[PartitionId]>, shape: ReductionShape) -> Self {
         let rank = members.partition_point(|&member| member < own);
         let has_other_root = matches!(shape, ReductionShape::Tree) && rank < 2;
         Self {
             own,
-            members,
             shape,
             parent: shape.parent(rank).map(|parent| members[parent]),
             other_root: members.get(rank ^ 1).copied().filter(|_| has_other_root),
@@ -119,6 +120,7 @@ impl<'p> Reduction<'p> {
             from_other_root: None,
             outgoing: Vec::new(),
             messages_sent: 0,
+            members,
         }
     }
 
@@ -127,7 +129,7 @@ impl<'p> Reduction<'p> {
             Ok(at) => self.sent[at].1 += 1,
             Err(at) => self.sent.insert(at, (to, 1)),
         }
-        self.outgoing.push((to, Message(Kind::Mail { from: self.own, round: self.round, mail })));
+        self.outgoing.push((to, Kind::Mail { from: self.own, round: self.round, mail }));
     }
 
     pub fn count_arrival(&mut self, round: Round) {
@@ -235,7 +237,7 @@ impl<'p> Reduction<'p> {
 
     fn pass(&mut self, to: PartitionId, kind: Kind) {
         self.messages_sent += 1;
-        self.outgoing.push((to, Message(kind)));
+        self.outgoing.push((to, kind));
     }
 }
 

@@ -1,21 +1,30 @@
 //! How far a run may go, and when it pauses or stops. Every partition sees the same result of each
-//! round, so all pass through the same phases.
+//! round, so all pass through the same activities.
 
-use super::{Alarm, Status};
+use serde::{Deserialize, Serialize};
+
+use super::{Agenda, Alarm, Status};
 use crate::engine::{Checkpoints, Stop};
 use crate::kernel::{StopRequest, Timestamp};
 use crate::topology::{Ticks, Time};
 
 /// What partitions do from one round to the next. Events run only in `Running`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Phase {
-    /// Each is set up, and waits until all are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Activity {
+    /// Each has its processes, and waits until all have.
     Starting,
     Running,
-    /// The run is interrupted, and each says how early it can stop.
+    /// The run is interrupted or a meeting is called, and each says how early it can stop.
     Holding,
-    /// Each sends its part of a snapshot at this time.
-    Checkpointing(Time),
+    /// All events before the meeting's time are committed, and each hands in what it is for.
+    Meeting(Meeting),
+    /// The first partition fetches every process for a snapshot at this time. The run then goes on,
+    /// unless it has its ending.
+    Saving(Time, Option<Ending>),
+    /// Each waits to hear what the first partition has made of a meeting.
+    Deciding,
+    /// The phase is over, and each waits for the next.
+    Leaving,
     /// All events before the limit are committed, and each counts those that are left.
     Counting,
     /// Each sends its report; with `None` the run has failed, and no end hook runs.
@@ -23,7 +32,16 @@ pub enum Phase {
     Done(Option<Ending>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// All partitions standing at one time, for one or more purposes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Meeting {
+    pub time: Time,
+    pub is_for_checkpoint: bool,
+    pub is_for_view: bool,
+    pub is_for_review: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ending {
     pub stop: Stop,
     pub time: Time,
@@ -32,40 +50,81 @@ pub struct Ending {
     pub pending: u64,
 }
 
+/// When the partitions next meet for one purpose of the [`Agenda`].
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Appointment {
+    asked: Time,
+    due: Time,
+    last: Option<Time>,
+}
+
+impl Appointment {
+    const NONE: Self = Self { asked: Time::NEVER, due: Time::NEVER, last: None };
+
+    /// Only while no events run.
+    fn agree(&mut self, asked: Time, global: &Status) {
+        self.asked = asked;
+        self.due = asked.max(global.earliest_stop);
+        if self.last >= Some(self.due) {
+            // The run comes at least one instant further between two.
+            self.due = global.bounds.gvt.time.after(Ticks(1));
+        }
+    }
+
+    /// Whether it is kept by a meeting at this time.
+    fn keep_at(&mut self, time: Time) -> bool {
+        let is_due = self.due == time;
+        if is_due {
+            *self = Self { last: Some(time), ..Self::NONE };
+        }
+        is_due
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
 pub struct RunControl {
-    pub phase: Phase,
+    pub activity: Activity,
     /// The end time, or where an interruption stops the run.
     stop: (Time, Stop),
     /// A model's stop, which counts if it arrives before that.
     request: Option<StopRequest>,
-    /// The next checkpoint.
-    pause: Time,
-    period: Option<Ticks>,
+    checkpoints: Checkpoints,
+    next_checkpoint: Time,
+    view: Appointment,
+    review: Appointment,
     /// Just after the first failure known: an event of its timestamp may fail with a lesser key.
     failed: Timestamp,
 }
 
 impl RunControl {
     pub fn new(start: Time, end: Option<Time>, checkpoints: Checkpoints) -> Self {
-        let period = match checkpoints {
-            Checkpoints::Every(period) => Some(period),
-            Checkpoints::Never | Checkpoints::AtStop => None,
-        };
-        let stop = (end.unwrap_or(Time::NEVER), Stop::EndTime);
-        let pause = next_pause(start, period);
         Self {
-            phase: Phase::Starting,
-            stop,
+            activity: Activity::Starting,
+            stop: (end.unwrap_or(Time::NEVER), Stop::EndTime),
             request: None,
-            pause,
-            period,
+            checkpoints,
+            next_checkpoint: checkpoints.next_after(start),
+            view: Appointment::NONE,
+            review: Appointment::NONE,
             failed: Timestamp::NEVER,
         }
     }
 
+    pub fn for_next_phase(&self) -> Self {
+        Self { activity: Activity::Starting, ..self.clone() }
+    }
+
     /// No event at or after this may be committed.
     pub fn limit(&self) -> Timestamp {
-        Timestamp::at(self.boundary().min(self.pause)).min(self.failed)
+        let meeting = match self.activity {
+            Activity::Meeting(Meeting { time, .. }) | Activity::Saving(time, None) => time,
+            _ => self.next_meeting(),
+        };
+        Timestamp::at(self.boundary().min(meeting)).min(self.failed)
+    }
+
+    fn next_meeting(&self) -> Time {
+        self.next_checkpoint.min(self.view.due).min(self.review.due)
     }
 
     /// The first time whose events the run leaves pending.
@@ -74,35 +133,57 @@ impl RunControl {
         requested.min(self.stop.0)
     }
 
-    pub fn on_round(&mut self, global: &Status) {
+    pub fn on_round(&mut self, global: &Status, agenda: Agenda) {
         if let Some(failure) = &global.failure {
             self.failed = failure.key.timestamp().after(Ticks(0));
         }
         self.request = global.stop;
         let (gvt, failed) = (global.bounds.gvt, global.failure.is_some());
         let interrupted = global.alarm == Alarm::Interrupted && self.stop.1 != Stop::Interrupted;
-        self.phase = match self.phase {
-            Phase::Reporting(ending) | Phase::Done(ending) => Phase::Done(ending),
-            _ if global.alarm > Alarm::Interrupted => Phase::Reporting(None),
-            Phase::Counting => Phase::Reporting((!failed).then(|| self.ending(global))),
-            Phase::Checkpointing(_) if failed => Phase::Counting,
-            Phase::Holding => {
-                if global.earliest_stop < self.stop.0 {
+        let is_called = (agenda.view, agenda.review) != (self.view.asked, self.review.asked);
+        self.activity = match self.activity {
+            Activity::Reporting(ending) | Activity::Done(ending) => Activity::Done(ending),
+            _ if global.alarm > Alarm::Interrupted => Activity::Reporting(None),
+            Activity::Counting | Activity::Saving(..) if failed => Activity::Reporting(None),
+            Activity::Counting => match (self.ending(global), self.checkpoints) {
+                (ending, Checkpoints::Never) => Activity::Reporting(Some(ending)),
+                (ending, _) => Activity::Saving(ending.boundary, Some(ending)),
+            },
+            Activity::Saving(_, Some(ending)) => Activity::Reporting(Some(ending)),
+            Activity::Meeting(_) if failed => Activity::Counting,
+            Activity::Meeting(it) if it.is_for_checkpoint => Activity::Saving(it.time, None),
+            Activity::Meeting(_) => Activity::Deciding,
+            Activity::Running if gvt >= self.limit() => {
+                if failed || gvt.time >= self.boundary() {
+                    Activity::Counting
+                } else {
+                    Activity::Meeting(self.meet(gvt.time))
+                }
+            }
+            Activity::Running if (interrupted || is_called) && !failed => Activity::Holding,
+            Activity::Running => Activity::Running,
+            Activity::Leaving => unreachable!("a phase that is over has no rounds"),
+            Activity::Starting | Activity::Holding | Activity::Saving(..) | Activity::Deciding => {
+                let has_run = self.activity != Activity::Starting;
+                if interrupted && has_run && global.earliest_stop < self.stop.0 {
                     self.stop = (global.earliest_stop, Stop::Interrupted);
                 }
-                Phase::Running
+                self.view.agree(agenda.view, global);
+                self.review.agree(agenda.review, global);
+                if agenda.changes_phase { Activity::Leaving } else { Activity::Running }
             }
-            Phase::Running if gvt >= self.limit() => {
-                if failed || gvt.time >= self.boundary() {
-                    Phase::Counting
-                } else {
-                    let next = next_pause(gvt.time, self.period);
-                    Phase::Checkpointing(std::mem::replace(&mut self.pause, next))
-                }
-            }
-            Phase::Running | Phase::Checkpointing(_) if interrupted && !failed => Phase::Holding,
-            Phase::Starting | Phase::Running | Phase::Checkpointing(_) => Phase::Running,
         };
+    }
+
+    /// The meeting that is due, when no event is pending before `gvt`.
+    fn meet(&mut self, gvt: Time) -> Meeting {
+        let time = self.next_meeting();
+        let is_for_checkpoint = self.next_checkpoint == time;
+        if is_for_checkpoint {
+            self.next_checkpoint = self.checkpoints.next_after(gvt);
+        }
+        let (is_for_view, is_for_review) = (self.view.keep_at(time), self.review.keep_at(time));
+        Meeting { time, is_for_checkpoint, is_for_view, is_for_review }
     }
 
     fn ending(&self, global: &Status) -> Ending {
@@ -120,9 +201,4 @@ impl RunControl {
             (_, pending) => Ending { stop, time, boundary: time, pending },
         }
     }
-}
-
-/// The first multiple of the period after a time.
-fn next_pause(time: Time, period: Option<Ticks>) -> Time {
-    period.map_or(Time::NEVER, |period| Time(time.0 - time.0 % period.0).after(period))
 }

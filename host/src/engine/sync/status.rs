@@ -19,6 +19,21 @@ pub enum Alarm {
     Abandoned,
 }
 
+/// What the first partition asks of all.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Agenda {
+    /// The next view is wanted at this time, or as soon after it as can be.
+    pub view: Time,
+    /// Likewise the next review of how the run is arranged.
+    pub review: Time,
+    /// Events are to be sampled until that review.
+    pub samples: bool,
+    /// The last review has ended the phase.
+    pub changes_phase: bool,
+    /// The observer wants no more detail.
+    pub detail_unwanted: bool,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Status {
     pub bounds: TimeBounds,
@@ -29,14 +44,14 @@ pub struct Status {
     pub last_event: Time,
     /// The earliest time at which the run can still be stopped.
     pub earliest_stop: Time,
-    /// Counted only in [`Phase::Counting`](super::Phase::Counting).
+    /// Counted only in [`Activity::Counting`](super::Activity::Counting).
     pub pending: u64,
     pub failure: Option<Box<Failure>>,
     /// The least stop that a model has committed.
     pub stop: Option<StopRequest>,
     pub alarm: Alarm,
-    /// The observer wants no more detail.
-    pub detail_unwanted: bool,
+    /// The first partition's.
+    pub agenda: Option<Agenda>,
 }
 
 impl Status {
@@ -51,6 +66,6 @@ impl Status {
         self.failure = failures.min_by_key(|failure| failure.key);
         self.stop = StopRequest::least(self.stop, other.stop);
         self.alarm = self.alarm.max(other.alarm);
-        self.detail_unwanted |= other.detail_unwanted;
+        self.agenda = self.agenda.or(other.agenda);
     }
 }

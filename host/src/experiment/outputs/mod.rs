@@ -17,9 +17,9 @@ use sink::Sinks;
 
 use super::error::Result;
 use super::monitor::Monitor;
+use super::resume::Saved;
 use super::selection;
 use crate::engine::Options;
-use crate::kernel::Snapshot;
 use crate::kernel::stats::{Analysis, Selection};
 use crate::output::file::{Claims, OutputFile};
 use crate::output::{Pooling, Run, csv};
@@ -72,7 +72,7 @@ impl Outputs {
     pub fn sinks<'g>(
         &self,
         graph: &'g Graph,
-        resume: Option<&Snapshot>,
+        resume: Option<&Saved>,
         options: &mut Options,
         claims: &mut Claims,
         monitor: &mut dyn Monitor,
@@ -105,7 +105,8 @@ impl Outputs {
                 monitor.warning("--records has no effect: no model of the topology has records");
             }
             options.analysis.rows = true;
-            sinks.push(Box::new(RowSink::new(folder, graph, resume, claims)?));
+            let snapshot = resume.map(|saved| &saved.checkpoint.snapshot);
+            sinks.push(Box::new(RowSink::new(folder, graph, snapshot, claims)?));
         }
         Ok(sinks)
     }

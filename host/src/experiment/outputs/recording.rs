@@ -7,8 +7,9 @@ use super::sink::Sinks;
 use super::traces::{ReportSink, TraceSink};
 use crate::experiment::error::{Error, Result};
 use crate::experiment::parse;
+use crate::experiment::resume::Saved;
 use crate::kernel::stats::Selection;
-use crate::kernel::{Capture, Detail, Snapshot};
+use crate::kernel::{Capture, Detail};
 use crate::output::file::Claims;
 use crate::output::report::RunReport;
 use crate::output::trace::{self, Format, Levels, Lines, Perfetto};
@@ -33,12 +34,12 @@ impl Recording {
     pub fn sinks<'g>(
         &self,
         graph: &'g Graph,
-        resume: Option<&Snapshot>,
+        resume: Option<&Saved>,
         selection: &Selection,
         capture: &mut Capture,
         claims: &mut Claims,
     ) -> Result<Sinks<'g>> {
-        let start = resume.map_or(Time::ZERO, |snapshot| snapshot.time);
+        let start = resume.map_or(Time::ZERO, |saved| saved.checkpoint.snapshot.time);
         let mut sinks = Sinks::new();
         for (option, path, format, needs) in self.traces(graph, selection, start)? {
             let until = needs.detail.as_ref().map_or(Time::ZERO, |detail| detail.until);
@@ -52,8 +53,12 @@ impl Recording {
             sinks.push(Box::new(ReportSink { file: claims.claim("--report", path)?, report }));
         }
         let resumed = resume.filter(|_| capture.levels).into_iter();
-        for record in resumed.flat_map(|snapshot| records::levels_of(snapshot, graph, selection)) {
-            sinks.iter_mut().try_for_each(|sink| sink.record(&record))?;
+        for process in resumed.flat_map(|saved| saved.resume(graph).processes) {
+            for record in
+                records::levels_of(&process.map_err(Error::Usage)?, start, graph, selection)
+            {
+                sinks.iter_mut().try_for_each(|sink| sink.record(&record))?;
+            }
         }
         Ok(sinks)
     }

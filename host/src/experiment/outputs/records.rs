@@ -1,8 +1,8 @@
 //! The records that a run must make for its sinks, and those that a resumed run cannot.
 
 use crate::kernel::stats::{Selection, Stat};
-use crate::kernel::{Capture, Detail, Key, Record, RecordKind, Snapshot};
-use crate::topology::Graph;
+use crate::kernel::{Capture, Detail, Key, ProcessSnapshot, Record, RecordKind};
+use crate::topology::{Graph, Time};
 
 /// Widens `capture` to hold `more`. Each sink picks its own records out of the whole.
 pub fn include(capture: &mut Capture, more: Capture) {
@@ -15,23 +15,22 @@ pub fn include(capture: &mut Capture, more: Capture) {
     });
 }
 
-/// A record for the value of each selected level in a snapshot.
+/// A record for the value of each selected level of a process that was saved at a time.
 pub fn levels_of(
-    snapshot: &Snapshot,
+    saved: &ProcessSnapshot,
+    time: Time,
     graph: &Graph,
     selection: &Selection,
 ) -> impl Iterator<Item = Record> {
-    snapshot.processes.iter().flat_map(move |saved| {
-        let key = Key { time: snapshot.time, ..Key::of_start(saved.process) };
-        saved.stats.iter().filter_map(move |it| {
-            let Stat::Level(level) = &it.value else { return None };
-            let name = &graph.model(saved.process).info.stats[usize::from(it.stat)].name;
-            if !selection.touches(graph.name(saved.process), name) {
-                return None;
-            }
-            let kind =
-                RecordKind::Level { stat: it.stat, label: it.label.clone(), value: level.value() };
-            Some(Record { key, process: saved.process, kind })
-        })
+    let key = Key { time, ..Key::of_start(saved.process) };
+    saved.stats.iter().filter_map(move |it| {
+        let Stat::Level(level) = &it.value else { return None };
+        let name = &graph.model(saved.process).info.stats[usize::from(it.stat)].name;
+        if !selection.touches(graph.name(saved.process), name) {
+            return None;
+        }
+        let kind =
+            RecordKind::Level { stat: it.stat, label: it.label.clone(), value: level.value() };
+        Some(Record { key, process: saved.process, kind })
     })
 }

@@ -76,7 +76,6 @@ impl Sink for RowSink<'_> {
             seconds: graph.settings.clock.seconds(record.key.time.0),
             process: graph.name(process),
             fields: &graph.config(process).render(FIRST_RECORD + index, payload.bytes()),
-            is_of_end_hook: record.key.is_of_end(),
         })?)
     }
 

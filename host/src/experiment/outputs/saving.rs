@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 
 use super::sink::Sink;
-use crate::checkpoint::Checkpoint;
+use crate::checkpoint::{BlockWriter, Checkpoint};
 use crate::engine::{Checkpoints, Options};
 use crate::experiment::error::{Error, Result};
 use crate::experiment::monitor::Monitor;
 use crate::experiment::parse;
-use crate::kernel::Snapshot;
+use crate::kernel::SnapshotPart;
 use crate::output::Run;
-use crate::output::file::{self, Claims, OutputFile};
-use crate::topology::Graph;
+use crate::output::file::{self, Claims, Draft, OutputFile};
+use crate::topology::{Graph, Time};
 
 #[derive(Clone, Debug, Default)]
 pub struct Saving {
@@ -42,28 +42,55 @@ impl Saving {
                 "--checkpoint-every needs a file that it can replace, and {path} is a stream"
             )));
         }
-        Ok(Some(Box::new(Saver { graph, file, failure: None })))
+        Ok(Some(Box::new(Saver { graph, file, writer: None, time: Time::ZERO, failure: None })))
     }
 }
 
 struct Saver<'g> {
     graph: &'g Graph,
     file: OutputFile,
-    /// Why the latest snapshot was not saved.
+    /// While a snapshot is being written.
+    writer: Option<BlockWriter<Draft>>,
+    /// The latest snapshot's.
+    time: Time,
+    /// Why that was not saved.
     failure: Option<file::Error>,
+}
+
+impl Saver<'_> {
+    /// After an error, it passes over the rest of the snapshot.
+    fn write(&mut self, part: &SnapshotPart) -> std::result::Result<(), file::Error> {
+        let error = |cause| self.file.error(cause);
+        match (part, self.writer.take()) {
+            (SnapshotPart::Head(snapshot), _) => {
+                self.time = snapshot.time;
+                let writer = Checkpoint::begin(self.graph, snapshot, self.file.draft()?);
+                self.writer = Some(writer.map_err(error)?);
+            }
+            (SnapshotPart::Process(process), Some(mut writer)) => {
+                writer.add(process).map_err(error)?;
+                self.writer = Some(writer);
+            }
+            (SnapshotPart::End, Some(writer)) => {
+                writer.finish().map_err(error)?.commit()?;
+                self.failure = None;
+            }
+            (_, None) => {}
+        }
+        Ok(())
+    }
 }
 
 impl Sink for Saver<'_> {
     /// A full disk does not end the run: that would lose the very work that was to be kept.
-    fn checkpoint(&mut self, snapshot: &Snapshot, monitor: &mut dyn Monitor) -> Result {
-        let failure = self.file.write(|out| Checkpoint::write(self.graph, snapshot, out)).err();
-        if let (None, Some(failure)) = (&self.failure, &failure) {
-            let time = self.graph.settings.clock.display(snapshot.time.0);
+    fn checkpoint(&mut self, part: &SnapshotPart, monitor: &mut dyn Monitor) {
+        let Err(failure) = self.write(part) else { return };
+        if self.failure.is_none() {
+            let time = self.graph.settings.clock.display(self.time.0);
             monitor
                 .warning(&format!("not saved at {time}, and any earlier file is kept: {failure}"));
         }
-        self.failure = failure;
-        Ok(())
+        self.failure = Some(failure);
     }
 
     fn finish(self: Box<Self>, _: &Run) -> Result {

@@ -1,8 +1,9 @@
 //! Where a run's records, snapshots and results go.
 
+use crate::engine::NextView;
 use crate::experiment::error::Result;
 use crate::experiment::monitor::Monitor;
-use crate::kernel::{Record, SavedFile, Snapshot};
+use crate::kernel::{Record, SavedFile, SnapshotPart, View};
 use crate::output::Run;
 
 /// Takes some of what a run gives, usually into a file.
@@ -16,7 +17,14 @@ pub trait Sink {
         Ok(Vec::new())
     }
 
-    fn checkpoint(&mut self, _snapshot: &Snapshot, _monitor: &mut dyn Monitor) -> Result {
+    fn checkpoint(&mut self, _part: &SnapshotPart, _monitor: &mut dyn Monitor) {}
+
+    fn next_view(&self) -> NextView {
+        NextView::Never
+    }
+
+    /// It is also given the views that other sinks asked for.
+    fn view(&mut self, _view: &View) -> Result {
         Ok(())
     }
 

@@ -1,6 +1,8 @@
 //! A statistic's batch means, and where the marginal standard error rule (MSER-5) cuts them off: at
 //! the batch from which the mean of the rest has the least standard error.
 
+use serde::{Deserialize, Serialize};
+
 use crate::topology::Time;
 
 /// The observations in a batch at first.
@@ -10,15 +12,15 @@ const MOST_BATCHES: usize = 512;
 /// Fewer batches say nothing.
 const LEAST_BATCHES: usize = 20;
 
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Batches {
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Batches {
     /// The observations until [`close`](Self::close) is due.
     left: u64,
     /// `None` unless the statistic is watched.
     series: Option<Box<Series>>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Series {
     size: u64,
     /// The first is where the statistic began. It is empty until the first observation.
@@ -27,7 +29,7 @@ struct Series {
 }
 
 /// The end of a batch, with the totals up to it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Mark {
     time: Time,
     /// A tally's count, or a level's ticks.
@@ -36,9 +38,7 @@ struct Mark {
 }
 
 /// What the rule says of one statistic, from the best to the worst.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Transient {
     /// Nothing is to be cut off.
     None,
@@ -58,6 +58,10 @@ impl Batches {
     /// Begins to keep the batches of a statistic that is empty.
     pub fn watch(&mut self, start: Time) {
         self.series = Some(Box::new(Series { size: FIRST_SIZE, marks: Vec::new(), start }));
+    }
+
+    pub fn is_watched(&self) -> bool {
+        self.series.is_some()
     }
 
     /// For the same statistic when it restarts.

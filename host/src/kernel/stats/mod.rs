@@ -14,6 +14,7 @@ mod warmup;
 
 pub use amendments::Amendments;
 pub use arrays::{ArrayId, Arrays, starred};
+pub use batches::Batches;
 use batches::Transient;
 pub use distribution::Bins;
 pub use level::{Level, LevelFigures};
@@ -144,10 +145,17 @@ impl Stat {
 
     /// Makes a statistic that is empty at time 0 keep what [`transient`](Self::transient) needs.
     pub fn watch(&mut self) {
+        if let Some(batches) = self.batches_mut() {
+            batches.watch(Time::ZERO);
+        }
+    }
+
+    /// They are no part of its encoding, since a checkpoint does not keep them.
+    pub fn batches_mut(&mut self) -> Option<&mut Batches> {
         match self {
-            Self::Counter(_) => {}
-            Self::Tally(tally) => tally.batches.watch(Time::ZERO),
-            Self::Level(level) => level.batches.watch(Time::ZERO),
+            Self::Counter(_) => None,
+            Self::Tally(tally) => Some(&mut tally.batches),
+            Self::Level(level) => Some(&mut level.batches),
         }
     }
 

@@ -49,12 +49,15 @@ pub struct Questioner(Arc<Mutex<Option<libc::pthread_t>>>);
 pub struct Questionable(Questioner, PhantomData<*const ()>);
 
 impl Questionable {
-    /// `speculative` says whether this thread runs events that may have to be undone.
-    pub fn new(speculative: bool) -> Self {
-        activity::set_speculative(speculative);
+    pub fn this_thread() -> Self {
         // SAFETY: the call has no preconditions.
         let thread = unsafe { libc::pthread_self() };
         Self(Questioner(Arc::new(Mutex::new(Some(thread)))), PhantomData)
+    }
+
+    /// Says whether this thread runs events that may have to be undone.
+    pub fn set_speculative(&self, speculative: bool) {
+        activity::set_speculative(speculative);
     }
 
     pub fn questioner(&self) -> Questioner {

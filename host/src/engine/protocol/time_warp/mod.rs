@@ -58,7 +58,7 @@ pub struct TimeWarp<'g> {
 }
 
 impl<'g> TimeWarp<'g> {
-    pub fn new(plan: &'g Plan<'g>, id: PartitionId, saving: StateSaving) -> Self {
+    pub fn new(plan: &Plan<'g>, id: PartitionId, saving: StateSaving) -> Self {
         let processes = plan.layout.members(id).len();
         Self {
             timelines: std::iter::repeat_with(Timeline::default).take(processes).collect(),

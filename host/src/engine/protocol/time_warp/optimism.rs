@@ -40,7 +40,7 @@ pub struct Optimism {
 
 impl Optimism {
     pub fn new(plan: &Plan<'_>) -> Self {
-        let limit = match (plan.options.protocol, plan.options.window) {
+        let limit = match (plan.protocol, plan.options.window) {
             (ProtocolKind::MovingTimeWarp, Some(window)) => Limit::FixedWindow(window),
             (ProtocolKind::MovingTimeWarp, None) => Limit::Window(Ticks(1)),
             _ => Limit::Count,

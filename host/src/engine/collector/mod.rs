@@ -1,27 +1,38 @@
-//! Runs in the first partition, and merges all partitions' records, snapshots and reports for the
-//! observer and for the outcome.
+//! Runs in the first partition, and merges what all partitions hand in: records, views and
+//! snapshots for the observer, accounts for the steering, and reports for the outcome.
+
+mod gathering;
 
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::message::Report;
-use super::plan::Plan;
-use super::sync::{Alarm, Ending, Phase, RunControl, Status};
+use gathering::Gathering;
+
+use super::message::{Mail, Past, Report};
+use super::plan::{Arrangement, PhaseId, Plan, Planner};
+use super::steering::Director;
+use super::sync::{Activity, Agenda, Alarm, Ending, RunControl, Status};
 use super::warnings::Warnings;
 use super::{Error, Observer, ObserverError, Outcome, Progress, Results, Stop, explain};
 use crate::kernel::stats::{Closing, WarmupAdvice};
-use crate::kernel::{Cause, Entry, PartialResult, Record, RecordKind, Snapshot, Timestamp};
-use crate::topology::{PartitionId, Ticks};
+use crate::kernel::{
+    PartialResult, Record, RecordKind, Saved, Snapshot, SnapshotPart, Timestamp, View,
+};
+use crate::topology::{PartitionId, ProcessId, Ticks, Time};
 
 const PROGRESS_PERIOD: Duration = Duration::from_millis(50);
 
 pub struct Collector<'p, 'o> {
-    plan: &'p Plan<'p>,
+    plan: Arc<Plan<'p>>,
     observer: &'o mut dyn Observer,
+    director: Director<'p>,
     /// Each partition's records, held until no other partition can hand in an earlier one.
     held: BTreeMap<PartitionId, VecDeque<Record>>,
-    snapshot: Option<Snapshot>,
-    pub warnings: Warnings,
+    views: Vec<View>,
+    /// While a snapshot is passed on.
+    gathering: Option<Gathering>,
+    warnings: Warnings,
     reports: BTreeMap<PartitionId, Report>,
     error: Option<ObserverError>,
     /// On the wall clock: when the first round ended.
@@ -32,17 +43,26 @@ pub struct Collector<'p, 'o> {
     shown: Duration,
     /// The alarm when the run stopped; a later one is not the reason.
     alarm: Alarm,
+    /// The last round of a phase, with the run's ending if it was the last phase and did not fail.
     last: Option<(Status, Option<Ending>)>,
 }
 
 impl<'p, 'o> Collector<'p, 'o> {
-    pub fn new(plan: &'p Plan<'p>, observer: &'o mut dyn Observer) -> Self {
+    pub fn new(
+        planner: &'p Planner<'p>,
+        resumed: Option<Snapshot>,
+        observer: &'o mut dyn Observer,
+    ) -> Self {
+        let Snapshot { time, events, warnings, .. } = resumed.unwrap_or_default();
+        let plan = planner.plan(PhaseId::default(), None);
         Self {
+            director: Director::new(planner, &plan, time, events),
             plan,
             observer,
             held: BTreeMap::new(),
-            snapshot: None,
-            warnings: Warnings::default(),
+            views: Vec::new(),
+            gathering: None,
+            warnings: Warnings::resumed(warnings),
             reports: BTreeMap::new(),
             error: None,
             started: None,
@@ -61,67 +81,109 @@ impl<'p, 'o> Collector<'p, 'o> {
         }
     }
 
-    pub fn wants_no_detail(&self) -> bool {
-        !self.observer.wants_detail()
+    pub fn agenda(&self) -> Agenda {
+        Agenda {
+            view: self.observer.next_view().time(),
+            review: self.director.next_review(),
+            samples: self.director.wants_samples(),
+            changes_phase: self.director.changes_phase(),
+            detail_unwanted: !self.observer.wants_detail(),
+        }
     }
 
-    pub fn hold(&mut self, from: PartitionId, records: Vec<Record>) {
-        self.held.entry(from).or_default().extend(records);
+    pub fn take(&mut self, from: PartitionId, mail: Mail) {
+        match mail {
+            Mail::Records(records) => self.held.entry(from).or_default().extend(records),
+            Mail::View(view) => self.views.push(*view),
+            Mail::Account(account) => self.director.take_account(from, *account),
+            Mail::Report(report) => drop(self.reports.insert(from, *report)),
+            Mail::Batch { .. } => unreachable!("events go to the protocol"),
+        }
     }
 
-    pub fn add_to_snapshot(&mut self, part: Snapshot) {
-        let Some(all) = &mut self.snapshot else {
-            self.snapshot = Some(part);
-            return;
-        };
-        all.last_event = all.last_event.max(part.last_event);
-        all.events += part.events;
-        all.processes.extend(part.processes);
-        all.pending.extend(part.pending);
+    pub fn begin_phase(&mut self, plan: Arc<Plan<'p>>) {
+        self.plan = plan;
     }
 
-    pub fn file(&mut self, from: PartitionId, report: Report) {
-        self.reports.insert(from, report);
+    /// How the next phase is to run, and what it takes over.
+    pub fn end_phase(&mut self) -> (Arrangement, Past) {
+        let (global, _) = self.last.take().expect("a phase that is over");
+        let Status { earliest_stop: time, last_event, events, stop, .. } = global;
+        (self.director.end_phase(time), Past { time, last_event, events, stop })
     }
 
-    /// Acts on the result of a round that was joined in the phase `before`.
+    /// Acts on the result of a round that was joined in the activity `before`.
     pub fn on_round(
         &mut self,
         global: &Status,
-        before: Phase,
+        before: Activity,
         control: &RunControl,
         now: Duration,
     ) {
         self.started.get_or_insert(now);
-        if before == Phase::Running {
+        if before == Activity::Running {
             self.stopped = now;
         }
-        let ended = matches!(before, Phase::Reporting(Some(_)));
-        self.release(global, ended);
-        // The end hooks come after the snapshot, so their failure does not spoil it.
-        let sound = global.failure.as_ref().is_none_or(|failure| {
-            failure.entry == Entry::END && matches!(failure.cause, Cause::Model(_))
-        });
-        if (ended || matches!(before, Phase::Checkpointing(_)))
-            && let Some(mut snapshot) = self.snapshot.take()
-            && sound
-        {
-            snapshot.processes.sort_by_key(|process| process.process);
-            snapshot.pending.sort_unstable_by_key(|event| event.key());
-            snapshot.stop = global.stop.filter(|stop| stop.arrival >= snapshot.time);
-            snapshot.warnings = self.warnings.saved();
-            self.tell(|observer| observer.checkpoint(snapshot));
-        }
+        self.release(global, matches!(before, Activity::Reporting(Some(_))));
         if now >= self.shown + PROGRESS_PERIOD {
             self.shown = now;
             let time = global.committed.min(control.limit()).time.min(global.earliest_stop);
             self.observer.progress(Progress { time, events: global.events });
         }
-        match control.phase {
-            Phase::Reporting(_) => self.alarm = global.alarm,
-            Phase::Done(ending) => self.last = Some((global.clone(), ending)),
+        self.director.on_round(global, before, now);
+        if let (Activity::Meeting(meeting), Activity::Deciding | Activity::Saving(..)) =
+            (before, control.activity)
+        {
+            if meeting.is_for_review {
+                self.director.review(&self.plan, meeting.time);
+            }
+            if let Some(view) = View::merge(std::mem::take(&mut self.views)) {
+                self.tell(|observer| observer.view(&view));
+            }
+        }
+        match control.activity {
+            Activity::Saving(time, _) => self.begin_snapshot(time, global),
+            Activity::Reporting(_) => self.alarm = global.alarm,
+            Activity::Leaving => self.last = Some((global.clone(), None)),
+            Activity::Done(ending) => self.last = Some((global.clone(), ending)),
             _ => {}
         }
+    }
+
+    fn begin_snapshot(&mut self, time: Time, global: &Status) {
+        let head = Snapshot {
+            time,
+            last_event: global.last_event,
+            events: global.events,
+            stop: global.stop.filter(|stop| stop.arrival >= time),
+            written_files: Vec::new(),
+            warnings: self.warnings.saved(),
+        };
+        self.tell(|observer| observer.checkpoint(SnapshotPart::Head(head)));
+        self.gathering = Some(Gathering::default());
+    }
+
+    pub fn is_saving(&self) -> bool {
+        self.gathering.is_some()
+    }
+
+    pub fn add_saved(&mut self, from: PartitionId, processes: Vec<Saved>) {
+        self.gathering.as_mut().expect("they were asked for").add(from, processes);
+    }
+
+    /// Gives the observer the saved processes that are next, and names the partition to ask for
+    /// more. A process that could not be saved ends the snapshot, and is returned.
+    pub fn pass_on_saved(&mut self) -> Result<Option<PartitionId>, (ProcessId, String)> {
+        let Some(mut gathering) = self.gathering.take() else { return Ok(None) };
+        while !gathering.has_all(self.plan.graph) {
+            let Some(saved) = gathering.next(&self.plan.layout) else {
+                return Ok(self.gathering.insert(gathering).whom_to_ask(&self.plan.layout));
+            };
+            let part = SnapshotPart::Process(saved?);
+            self.tell(|observer| observer.checkpoint(part));
+        }
+        self.tell(|observer| observer.checkpoint(SnapshotPart::End));
+        Ok(None)
     }
 
     /// Gives the observer the records that no other can come before, up to the first failure. Those
@@ -193,8 +255,9 @@ impl<'p, 'o> Collector<'p, 'o> {
         let pools =
             distributions.pools(&measures, (graph, arrays), &options.analysis.selection, closing);
         let stopped_by = global.stop.filter(|_| stop == Stop::Model).map(|it| it.process);
-        let partitions = (0..plan.layout.partitions() as u32).map(PartitionId);
         let setup = self.started.unwrap_or_default();
+        let last_stats = reports.into_iter().map(|(id, report)| (id, report.engine_stats));
+        let (phases, engine_stats) = self.director.conclude(time, last_stats);
         Ok(Outcome {
             results: Results {
                 stop,
@@ -209,12 +272,11 @@ impl<'p, 'o> Collector<'p, 'o> {
             },
             warmup: WarmupAdvice::new(findings, arrays, &graph.settings, closing_time),
             workers: 1,
-            threads: plan.layout.partitions(),
+            threads: engine_stats.len(),
             setup,
             running: self.stopped - setup,
-            engine_stats: partitions
-                .map(|id| reports.remove(&id).unwrap_or_default().engine_stats)
-                .collect(),
+            engine_stats,
+            phases,
         })
     }
 }
