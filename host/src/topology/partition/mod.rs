@@ -1,6 +1,7 @@
 //! Which partition runs each process, and the lookahead that this leaves.
 
 mod auto;
+mod by_load;
 mod cuts;
 mod lineup;
 mod load;
@@ -47,6 +48,14 @@ impl Placement {
             PartitionId(home as u32)
         });
         Self { partitions, homes: homes.collect() }
+    }
+
+    /// Weighs processes and channels by their events, and keeps the lookahead long. Without
+    /// samples, it is the placement of [`Partitioner::Auto`].
+    pub fn by_load(graph: &Graph, load: &Load, partitions: usize) -> Self {
+        let Graph { processes, wiring, groups, .. } = graph;
+        let homes = by_load::place(processes, wiring, groups, &load.samples, partitions);
+        Self { partitions, homes }
     }
 
     #[inline]
