@@ -79,9 +79,10 @@ impl<'a> Run<'a> {
         [self.on(SEQUENTIAL)].into_iter().chain(threaded).chain([self.auto()]).collect()
     }
 
-    /// The same, where `auto` should be `times` as fast as `sequential`.
+    /// The same and partitions by load, where `auto` should be `times` as fast as `sequential`.
     pub fn with_speed_up(&self, times: f64) -> Vec<Entry> {
         let mut entries = self.on_threads();
+        entries.push(self.threaded("cmb", 2).args("--partitioner load").noted("by load"));
         add_goal(&mut entries, AUTO, Goal::Speed(times, SEQUENTIAL.into()));
         entries
     }
