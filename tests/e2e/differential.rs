@@ -1,7 +1,9 @@
 //! Every protocol against `sequential` on random topologies, over the seeded transport and on real
-//! threads. `PARSIMONY_SEEDS=A..B` chooses the seeds, and a failure prints the one that replays it.
+//! threads. A third of the runs change their protocol and their partitions at random times.
+//! `PARSIMONY_SEEDS=A..B` chooses the seeds, and a failure prints the one that replays it.
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -19,7 +21,8 @@ use parsimony::kernel::{Capture, Detail, Record, RecordKind, SnapshotPart, View}
 use parsimony::plugin::{Finder, Plugin, Resolver};
 use parsimony::topology::{self, Graph, Overrides, Partitioner, Sources, Ticks, Time};
 
-use crate::random_topology::random_topology;
+use crate::outside;
+use crate::random_topology::{random_topology, with_elders};
 use crate::snapshots::{Snapshots, Whole};
 use crate::support::fixtures_library;
 
@@ -32,6 +35,11 @@ static STOCK: LazyLock<[Arc<Plugin>; 2]> = LazyLock::new(|| {
     ["network", "queueing"].map(|name| Finder::new(&[], &[]).unwrap().resolve(name, None).unwrap())
 });
 
+static ELDERS: LazyLock<Arc<Plugin>> = LazyLock::new(|| {
+    let bytes = outside::on_first_api("elders", include_str!("../fixtures/elders.rs"));
+    Plugin::load("elders", bytes.into(), "the tests".into()).unwrap()
+});
+
 /// Writes the topology of a seed.
 type Generator = fn(u64) -> String;
 
@@ -39,11 +47,9 @@ fn graph(topology: &str, end: Option<u64>) -> Graph {
     let main = String::from("random.toml");
     let files = [(main.clone(), topology.into())].into();
     let overrides = Overrides { end: end.map(|end| format!("{end}ns")), ..Overrides::default() };
-    topology::rebuild(
-        &Sources { main, files, overrides },
-        &mut [std::slice::from_ref(&*FIXTURES), &STOCK[..]].concat(),
-    )
-    .unwrap()
+    let mut plugins = [std::slice::from_ref(&*FIXTURES), &STOCK[..]].concat();
+    plugins.extend(topology.contains("elders.").then(|| ELDERS.clone()));
+    topology::rebuild(&Sources { main, files, overrides }, &mut plugins).unwrap()
 }
 
 /// Keeps all that it is given, and interrupts after being asked so often.
@@ -254,8 +260,10 @@ fn warmup_advice(outcome: &Result<Outcome, String>) -> String {
 
 pub fn check(seed: u64, generate: Generator) {
     let mut trial = Trial::new(seed, generate);
-    let threaded: Vec<_> =
-        ENGINES.iter().filter(|engine| engine.parallelism == Parallelism::Threads).collect();
+    let threaded: Vec<_> = ENGINES
+        .iter()
+        .filter(|engine| engine.parallelism == Parallelism::Threads && !engine.is_auto())
+        .collect();
     for engine in &threaded {
         for schedule in [trial.seeded(), None] {
             let way = trial.way(engine, schedule);
@@ -270,6 +278,12 @@ pub fn check(seed: u64, generate: Generator) {
     trial.check_resumed(first, &second);
     trial.check_interrupted(third);
     trial.check_views(&fourth);
+    // The made-up clock is quick enough for `auto` to hold reviews in so short a run.
+    let schedule = trial.seeded();
+    let mut way = trial.way(Engine::named("auto").unwrap(), schedule);
+    way.options.steering = Steering::Auto;
+    way.options.memory_limit = Some(u64::MAX);
+    trial.check_whole(&way);
     for engine in [Engine::named("multi-list").unwrap(), Engine::VERIFY] {
         let mut way = trial.way(engine, None);
         way.options.steering = Steering::Fixed;
@@ -290,7 +304,7 @@ fn every_protocol_gives_the_sequential_result() {
         for core in 0..cores {
             scope.spawn(move || {
                 for seed in seeds(0..120).skip(core).step_by(cores) {
-                    let passed = catch_unwind(|| check(seed, random_topology)).is_ok();
+                    let passed = catch_unwind(|| check(seed, with_elders)).is_ok();
                     assert!(passed, "replay with PARSIMONY_SEEDS={seed}..{}", seed + 1);
                 }
             });
@@ -315,6 +329,24 @@ fn the_random_topologies_cover_every_way_to_end() {
     assert!(counts.iter().all(|&count| count >= 3), "{counts:?}");
     let records = Trial::new(0, random_topology).records;
     assert!(records.iter().any(|record| matches!(record.kind, RecordKind::Row { .. })));
+}
+
+#[test]
+fn random_steering_changes_between_all_protocols_and_moves_processes() {
+    let (mut engines, mut partitions, mut phases) = (BTreeSet::new(), BTreeSet::new(), 0);
+    for seed in 0..12 {
+        let mut trial = Trial::new(seed, with_elders);
+        let mut way = trial.way(Engine::named("threaded-win").unwrap(), Some(Schedule::Even));
+        way.options.steering = Steering::Random(seed);
+        let outcome = way.outcome(&trial.graph, None, &mut Witness::default());
+        let ran = outcome.into_iter().flat_map(|it| it.phases.kept).filter(|it| it.events > 0);
+        for phase in ran {
+            engines.insert(phase.engine.name);
+            partitions.insert(phase.partitions);
+            phases += 1;
+        }
+    }
+    assert!(engines.len() == 6 && partitions.len() > 4 && phases > 24, "{engines:?} {phases}");
 }
 
 #[test]

@@ -58,3 +58,23 @@ pub fn random_topology(seed: u64) -> String {
     }
     text
 }
+
+/// Every other one also has processes of `elders`, a plugin of release 1.0.
+pub fn with_elders(seed: u64) -> String {
+    let (mut text, mut rng) = (random_topology(seed), Rng::with_seed(!seed));
+    if rng.bool() {
+        return text;
+    }
+    for (name, model) in [("juggler", "Juggler"), ("sleeper", "Sleeper")] {
+        let fuel = rng.u8(3..20);
+        writeln!(text, "[processes.{name}]\nmodel = 'elders.{model}'\nparams.fuel = {fuel}")
+            .unwrap();
+    }
+    let ring = ["g0[0]", "juggler", "sleeper", "g0[0]"];
+    for (from, to) in ring.iter().zip(&ring[1..]) {
+        let delay = rng.u64(..20) * u64::from(rng.u8(..4) > 0);
+        writeln!(text, "[[channels]]\nfrom = '{from}.out'\nto = '{to}.in'\ndelay = {delay}")
+            .unwrap();
+    }
+    text
+}

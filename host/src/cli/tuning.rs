@@ -25,7 +25,7 @@ impl EngineArgs {
 #[derive(clap::Args, Clone, Default)]
 #[command(next_help_heading = "Engine")]
 pub struct EngineName {
-    /// One of `parsimony engines` [default: the topology's, else sequential]
+    /// One of `parsimony engines`; `auto` finds the fastest as it runs [default: the topology's, else sequential]
     #[arg(long, value_name = "NAME", value_parser = values::EngineParser)]
     #[arg(hide_possible_values = true)]
     pub engine: Option<&'static Engine>,
@@ -40,7 +40,7 @@ pub struct Split {
     #[arg(allow_negative_numbers = true)]
     pub threads: Option<NonZeroUsize>,
 
-    /// Child processes of a distributed engine; under MPI the ranks are the workers
+    /// Child processes of a distributed engine or of `auto`; under MPI the ranks are the workers
     #[arg(long, value_name = "N", value_parser = values::up_to::<{ Options::MOST_WORKERS }>)]
     #[arg(allow_negative_numbers = true)]
     pub workers: Option<NonZeroUsize>,
@@ -74,6 +74,10 @@ pub struct TuningArgs {
     /// Memory for each worker, such as 512MiB [default: most of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = values::size, allow_hyphen_values = true)]
     pub memory_limit: Option<u64>,
+
+    /// For the project's tests: change the protocol and the partitions at random
+    #[arg(long, value_name = "SEED", hide = true)]
+    pub steer_at_random: Option<u64>,
 }
 
 impl TuningArgs {
@@ -82,6 +86,7 @@ impl TuningArgs {
             window: self.window.clone(),
             speed: self.speed,
             memory_limit: self.memory_limit,
+            steer_at_random: self.steer_at_random,
             ..self.split.tuning()
         }
     }

@@ -26,7 +26,7 @@ mod sync;
 mod throttle;
 mod warnings;
 
-pub use distributed::{launch, serve_or_allow_workers};
+pub use distributed::{has_ranks, launch, serve_or_allow_workers};
 pub use error::Error;
 pub use job::Job;
 pub use memory::default_limit as default_memory_limit;

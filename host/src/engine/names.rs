@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+use super::Steering;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum ProtocolKind {
     Sequential,
     /// Sequential, running every event twice to see that it does the same.
@@ -37,6 +39,7 @@ pub struct Engine {
     pub class: &'static str,
     pub protocol: ProtocolKind,
     pub parallelism: Parallelism,
+    pub steering: Steering,
     /// When to choose it.
     pub advice: &'static str,
 }
@@ -48,12 +51,12 @@ const fn engine(
     parallelism: Parallelism,
     advice: &'static str,
 ) -> Engine {
-    Engine { name, class, protocol, parallelism, advice }
+    Engine { name, class, protocol, parallelism, steering: Steering::Fixed, advice }
 }
 
 /// The eight of the Parsimony paper come first.
 #[rustfmt::skip]
-pub static ENGINES: [Engine; 14] = {
+pub static ENGINES: [Engine; 15] = {
     use ProtocolKind::*;
     use Parallelism::*;
     [
@@ -85,6 +88,8 @@ pub static ENGINES: [Engine; 14] = {
             "Time Warp in a moving window (--window); when Time Warp rolls back too much"),
         engine("distributed-mtw", "DistributedMTWSimulator", MovingTimeWarp, Workers,
             "Time Warp in a moving window (--window), over workers"),
+        Engine { steering: Steering::Auto, ..engine("auto", "AutoSimulator", Sequential, Threads,
+            "tries the others as the run goes, and keeps the fastest; for any run of a second or more") },
     ]
 };
 
@@ -102,9 +107,16 @@ impl Engine {
 
     /// The engine that runs a protocol, as far as it can with that parallelism.
     pub fn running(protocol: ProtocolKind, parallelism: Parallelism) -> &'static Self {
-        let mut all = ENGINES.iter().chain([Self::VERIFY]).filter(|it| it.protocol == protocol);
+        let mut all = ENGINES
+            .iter()
+            .chain([Self::VERIFY])
+            .filter(|it| it.protocol == protocol && !it.is_auto());
         let exact = all.clone().find(|engine| engine.parallelism == parallelism);
         exact.or(all.next()).expect("each protocol has an engine")
+    }
+
+    pub fn is_auto(&self) -> bool {
+        self.steering == Steering::Auto
     }
 
     pub fn is_paced(&self) -> bool {

@@ -52,7 +52,8 @@ pub trait Observer {
         NextView::Never
     }
 
-    /// All partitions stand still until this returns, so it may wait, to pace or pause the run.
+    /// All partitions stand still until this returns, so it may wait, to pace or pause the run. If
+    /// the run is then interrupted, it stops at the view's time.
     fn view(&mut self, _view: &View) -> Result<(), ObserverError> {
         Ok(())
     }
@@ -65,8 +66,9 @@ pub trait Observer {
         false
     }
 
-    /// Asked often. Once false, the run soon stops making the records of
-    /// [`Capture::detail`](crate::kernel::Capture::detail), so those that still come have gaps.
+    /// Asked often. While it is false the run makes no records of
+    /// [`Capture::detail`](crate::kernel::Capture::detail). A change holds from the view in which it
+    /// is made; at other times it takes a moment, in which the records have gaps.
     fn wants_detail(&self) -> bool {
         true
     }

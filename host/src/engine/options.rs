@@ -62,7 +62,7 @@ impl Options {
         Self {
             protocol: engine.protocol,
             parallelism: engine.parallelism,
-            steering: Steering::Fixed,
+            steering: engine.steering,
             threads: None,
             workers: None,
             partitioner: Partitioner::default(),
@@ -77,8 +77,17 @@ impl Options {
 
     /// How a run on so many partitions starts.
     pub(super) fn first_arrangement(&self, graph: &Graph, partitions: usize) -> Arrangement {
+        let (protocol, partitions) = match (self.protocol, self.parallelism) {
+            // This is `auto`. The processes may not fit in one worker, and windows cost little with
+            // any wiring.
+            (ProtocolKind::Sequential, Parallelism::Workers) if partitions > 1 => {
+                (ProtocolKind::Windows, partitions)
+            }
+            (ProtocolKind::Sequential, _) => (ProtocolKind::Sequential, 1),
+            (protocol, _) => (protocol, partitions),
+        };
         let placement = Arc::new(Placement::new(graph, self.partitioner, partitions));
-        Arrangement { protocol: self.protocol, placement }
+        Arrangement { protocol, placement }
     }
 
     /// Threads in each worker.

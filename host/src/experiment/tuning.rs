@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use super::error::Result;
 use super::monitor::Monitor;
 use super::parse;
-use crate::engine::{ENGINES, Engine, Options, Parallelism, ProtocolKind};
+use crate::engine::{self, ENGINES, Engine, Options, Parallelism, ProtocolKind, Steering};
 use crate::topology::{Graph, Partitioner, Placement};
 
 /// `None` is the default. The fields are those of [`Options`], before they are checked.
@@ -18,6 +18,7 @@ pub struct Tuning {
     pub window: Option<String>,
     pub speed: Option<f64>,
     pub memory_limit: Option<u64>,
+    pub steer_at_random: Option<u64>,
 }
 
 impl Tuning {
@@ -44,10 +45,20 @@ impl Tuning {
     pub fn options(&self, engine: &Engine, graph: &Graph) -> Result<Options> {
         let window = self.window.as_ref().map(|it| parse::positive_duration("--window", it, graph));
         let defaults = Options::new(engine);
+        let has_workers = self.workers.is_some() || engine::has_ranks();
+        let (parallelism, steering) = match (engine.parallelism, self.partitioner) {
+            _ if engine.is_auto() && has_workers => (Parallelism::Workers, Steering::Auto),
+            (parallelism, Some(Partitioner::Load)) if is_partitioned(engine) => {
+                (parallelism, Steering::ByLoad)
+            }
+            (parallelism, _) => (parallelism, engine.steering),
+        };
         Ok(Options {
+            parallelism,
+            steering: self.steer_at_random.map_or(steering, Steering::Random),
             threads: self.threads,
             workers: self.workers,
-            partitioner: self.partitioner.unwrap_or_default(),
+            partitioner: self.partitioner.filter(|_| !engine.is_auto()).unwrap_or_default(),
             window: window.transpose()?.filter(|_| has_window(engine)),
             speed: self.speed.unwrap_or(defaults.speed),
             memory_limit: self.memory_limit,
@@ -79,10 +90,11 @@ impl Tuning {
         };
         let Self { threads, workers, partitioner, .. } = *self;
         let is_parallel = |engine: &Engine| engine.parallelism != Parallelism::OneThread;
-        let is_distributed = |engine: &Engine| engine.parallelism == Parallelism::Workers;
+        let is_distributed =
+            |engine: &Engine| engine.parallelism == Parallelism::Workers || engine.is_auto();
         check("--threads", threads.is_some(), is_parallel, "parallel engines");
-        check("--partitioner", partitioner.is_some(), is_parallel, "parallel engines");
-        check("--workers", workers.is_some(), is_distributed, "distributed engines");
+        check("--partitioner", partitioner.is_some(), is_partitioned, "the fixed parallel engines");
+        check("--workers", workers.is_some(), is_distributed, "auto and distributed engines");
         check("--window", self.window.is_some(), has_window, "threaded-mtw and distributed-mtw");
         check("--speed", self.speed.is_some(), Engine::is_paced, "real-time and distributed-rt");
     }
@@ -90,4 +102,9 @@ impl Tuning {
 
 fn has_window(engine: &Engine) -> bool {
     engine.protocol == ProtocolKind::MovingTimeWarp
+}
+
+/// Whether `--partitioner` places its processes.
+fn is_partitioned(engine: &Engine) -> bool {
+    engine.parallelism != Parallelism::OneThread && !engine.is_auto()
 }

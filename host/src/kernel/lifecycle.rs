@@ -2,14 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use parsimony_abi::call::NO_EVENTS_LEFT;
+use parsimony_abi::call::{NO_EVENTS_LEFT, WANTS_SHOW, WANTS_TRACE};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128_with_seed};
 
 use super::effect::AtOnce;
 use super::queue::{Queue, Ticket};
 use super::stats::{Amendments, Closing, Distributions, Finding, Measure, SavedStat};
-use super::{Cause, Entry, Event, Failure, Key, Local, Partition, Process, ProcessDigest};
+use super::{Cause, Detail, Entry, Event, Failure, Key, Local, Partition, Process, ProcessDigest};
 use crate::plugin::{Instance, Invocation, on_behalf_of};
 use crate::topology::{ProcessId, Time};
 
@@ -124,9 +124,15 @@ impl<'g> Partition<'g> {
         self.store.len() as u64
     }
 
+    /// Changes where detail is recorded. Models make trace lines and named states only if any is.
+    pub fn set_detail(&mut self, detail: Option<Detail>) {
+        self.caller.set_wants(WANTS_TRACE | WANTS_SHOW, detail.is_some());
+        self.capture.detail = detail;
+    }
+
     /// Lets the end hooks know that the run has no events left.
     pub fn announce_no_events(&mut self) {
-        self.caller.add_wants(NO_EVENTS_LEFT);
+        self.caller.set_wants(NO_EVENTS_LEFT, true);
     }
 
     /// Runs the end hooks, and closes the statistics.

@@ -9,6 +9,7 @@ pub mod file;
 mod grid;
 pub mod json;
 mod names;
+mod phases;
 pub mod records;
 pub mod report;
 mod row;

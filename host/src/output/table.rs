@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::text::{count, counted, elapsed, quantity};
 use super::warmup::Suggestion;
-use super::{Align, Arrangement, Grid, Listed, Owner, Run};
+use super::{Align, Arrangement, Grid, Listed, Owner, Run, phases};
 use crate::engine::{Parallelism, Stop};
 use crate::topology::{Graph, Quantile};
 
@@ -93,6 +93,9 @@ pub fn footer(run: &Run) -> Grid {
     }
     grid.row(["digest", &results.digest.to_string()]);
     grid.row(["engine", &engine(run)]);
+    for (line, text) in phases::summary(run).iter().enumerate() {
+        grid.row([if line == 0 { "chose" } else { "" }, text]);
+    }
     grid.row(["took", &format!("{running}, after {setup} of set-up")]);
     if let Some(lag) = run.lag() {
         grid.row([
@@ -108,8 +111,8 @@ fn engine(run: &Run) -> String {
     let mut text = run.engine.name.to_owned();
     match run.engine.parallelism {
         Parallelism::OneThread => {}
-        Parallelism::Threads => text += &format!(" on {threads}"),
-        Parallelism::Workers => {
+        Parallelism::Threads if run.outcome.workers == 1 => text += &format!(" on {threads}"),
+        Parallelism::Threads | Parallelism::Workers => {
             text += &format!(" on {} of {threads}", counted(run.outcome.workers as u64, "worker"));
         }
     }

@@ -239,9 +239,9 @@ impl<'g> Caller<'g> {
         self.effects()
     }
 
-    /// Sets more bits of [`Call::wants`], for all later calls.
-    pub fn add_wants(&mut self, bits: u32) {
-        self.call.wants |= bits;
+    /// Sets or clears bits of [`Call::wants`], for all later calls.
+    pub fn set_wants(&mut self, bits: u32, wanted: bool) {
+        self.call.wants = if wanted { self.call.wants | bits } else { self.call.wants & !bits };
     }
 
     /// The effects of the last call.

@@ -161,10 +161,16 @@ fn a_file_that_is_cut_altered_or_something_else_is_refused_with_the_cause() {
     sandbox.expect(0, &["run", &mm1, "--end", "1min", "--checkpoint", "c"]);
     let mut bytes = fs::read(sandbox.path("c")).unwrap();
     sandbox.write("cut", &bytes[..500]);
+    sandbox.write("cut-late", &bytes[..bytes.len() - 40]);
+    sandbox.write("longer", [&bytes[..], b"\n"].concat());
+    let mut piped = assert_cmd::Command::from_std(sandbox.command(&["resume", "/dev/stdin"]));
+    piped.args(["--end", "2min"]).write_stdin(bytes.clone()).assert().success();
     bytes[500] ^= 1;
     sandbox.write("altered", bytes);
     for (file, expected) in [
         ("cut", "cut is cut short: it ends after 500 bytes"),
+        ("cut-late", "cut-late is cut short"),
+        ("longer", "longer was altered"),
         ("altered", "altered was altered"),
         (&mm1, "is not a checkpoint"),
         ("absent", "absent cannot be read"),

@@ -116,7 +116,7 @@ fn engines_are_listed_a_line_each_with_the_name_first() {
     let sandbox = Sandbox::default();
     let listed = lines(&sandbox.stdout(&["engines"]));
     let names: Vec<_> = listed.iter().map(|line| line.split_once(' ').unwrap().0).collect();
-    assert_eq!((names.len(), names[0], names[7]), (14, "sequential", "distributed-tw"));
+    assert_eq!((names.len(), names[0], names[7]), (15, "sequential", "distributed-tw"));
     assert_eq!(sandbox.json(&["engines"])["engines"][6]["class"], "ThreadedTWSimulator");
 }
 
@@ -152,7 +152,7 @@ fn compare_runs_every_unpaced_engine_and_tabulates_their_costs() {
     let (sandbox, nested) = (Sandbox::default(), config("nested"));
     let compared = sandbox.json(&["compare", &nested]);
     let runs = compared["runs"].as_array().unwrap();
-    assert_eq!((&compared["agree"], runs.len()), (&json!(true), 12));
+    assert_eq!((&compared["agree"], runs.len()), (&json!(true), 13));
     let result = sandbox.json(&["run", &nested])["result"].take();
     assert!(runs.iter().all(|run| run["result"] == result));
 

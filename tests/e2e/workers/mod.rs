@@ -4,6 +4,8 @@ mod either;
 mod local;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod phases;
+mod saving;
 
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};

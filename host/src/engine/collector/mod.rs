@@ -87,7 +87,7 @@ impl<'p, 'o> Collector<'p, 'o> {
             review: self.director.next_review(),
             samples: self.director.wants_samples(),
             changes_phase: self.director.changes_phase(),
-            detail_unwanted: !self.observer.wants_detail(),
+            detail: self.observer.wants_detail(),
         }
     }
 

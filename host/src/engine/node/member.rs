@@ -250,8 +250,9 @@ impl<'p> Member<'p> {
         if let Some(collector) = &mut collector {
             collector.on_round(global, before, &self.control, now);
         }
-        if agenda.detail_unwanted {
-            self.own.capture.detail = None;
+        let detail = self.plan.options.capture.detail.as_ref().filter(|_| agenda.detail);
+        if detail.is_some() != self.own.capture.detail.is_some() {
+            self.own.set_detail(detail.cloned());
         }
         match self.control.activity {
             Activity::Running | Activity::Holding | Activity::Counting => {

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::{Change, Review, Slice, Strategy};
+use super::{Change, Decision, Review, Slice, Strategy};
 use crate::engine::message::Account;
 use crate::engine::plan::{Arrangement, Plan, Planner};
 use crate::engine::sync::{Activity, Status};
@@ -112,7 +112,12 @@ impl<'p> Director<'p> {
             changing: self.changing.take(),
         };
         self.next_review = None;
-        self.change = self.strategy.as_mut().and_then(|strategy| strategy.review(review));
+        let decision = self.strategy.as_mut().map(|strategy| strategy.review(review));
+        let Decision { reason, change } = decision.unwrap_or_default();
+        if let Some(reason) = reason {
+            self.phase.reason = reason;
+        }
+        self.change = change;
     }
 
     /// Makes the change that the last review chose, at a time.

@@ -4,7 +4,10 @@
 //! *review* of the *slice* of the run since the last one, and a [`Strategy`] may then begin a new
 //! phase. Every arrangement gives the same result, so a wrong choice costs only time.
 
+mod auto;
+mod by_load;
 mod director;
+mod placing;
 mod random;
 
 use std::ops::Range;
@@ -20,6 +23,10 @@ use crate::topology::{Load, Time};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Steering {
     Fixed,
+    /// The processes are placed anew once their load has been measured.
+    ByLoad,
+    /// Whatever is fastest.
+    Auto,
     /// Anything at any time, as a seed says. Tests use it.
     Random(u64),
 }
@@ -28,6 +35,8 @@ impl Steering {
     fn strategy<'p>(self, planner: &'p Planner<'p>) -> Option<Box<dyn Strategy + 'p>> {
         match self {
             Self::Fixed => None,
+            Self::ByLoad => Some(Box::new(by_load::ByLoad::new(planner))),
+            Self::Auto => Some(Box::new(auto::Auto::new(planner))),
             Self::Random(seed) => Some(Box::new(random::Random::new(planner, seed))),
         }
     }
@@ -41,7 +50,13 @@ pub struct Slice {
     pub running: Duration,
 }
 
-#[expect(dead_code, reason = "no strategy weighs the memory or the cost of a change yet")]
+impl Slice {
+    /// Events a second.
+    fn rate(self) -> f64 {
+        self.events as f64 / self.running.as_secs_f64().max(1e-9)
+    }
+}
+
 pub struct Review<'a> {
     pub plan: &'a Plan<'a>,
     pub slice: Slice,
@@ -55,6 +70,14 @@ pub struct Review<'a> {
     pub load: Option<Load>,
     /// How long the change to this phase took, at its first review.
     pub changing: Option<Duration>,
+}
+
+/// What comes of a review.
+#[derive(Default)]
+pub struct Decision {
+    /// A new reason for the phase under way, now that more is known of it.
+    pub reason: Option<String>,
+    pub change: Option<Change>,
 }
 
 pub struct Change {
@@ -74,5 +97,5 @@ pub trait Strategy {
     /// can be. It is asked after each round until it names one.
     fn next_review(&mut self, slice: Slice) -> Option<Time>;
 
-    fn review(&mut self, review: Review<'_>) -> Option<Change>;
+    fn review(&mut self, review: Review<'_>) -> Decision;
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::{Change, Review, Slice, Strategy};
+use super::{Change, Decision, Review, Slice, Strategy, placing};
 use crate::engine::ProtocolKind;
 use crate::engine::plan::{Arrangement, Planner};
 use crate::topology::{PartitionId, Placement, Time};
@@ -34,10 +34,22 @@ impl<'p> Random<'p> {
         Self { planner, rng, reached: Time::ZERO, reviews: 0, wants_samples: true }
     }
 
-    fn placement(&mut self, partitions: usize) -> Placement {
-        let homes =
-            self.planner.graph.ids().map(|_| PartitionId(self.rng.u32(..partitions as u32)));
-        Placement { partitions, homes: homes.collect() }
+    fn arrangement(&mut self, review: &Review<'_>) -> Arrangement {
+        let (graph, present) = (self.planner.graph, &review.plan.placement);
+        let protocol = PROTOCOLS[self.rng.usize(..PROTOCOLS.len())];
+        let partitions = match protocol {
+            ProtocolKind::Sequential => 1,
+            _ => self.rng.usize(1..=self.planner.partitions),
+        };
+        let placement = match &review.load {
+            _ if partitions > 1 && self.rng.u8(..4) == 0 => present.clone(),
+            Some(load) if self.rng.bool() => placing::by_load(graph, load, partitions, present),
+            _ => {
+                let homes = graph.ids().map(|_| PartitionId(self.rng.u32(..partitions as u32)));
+                Arc::new(Placement { partitions, homes: homes.collect() })
+            }
+        };
+        Arrangement { protocol, placement }
     }
 }
 
@@ -59,24 +71,14 @@ impl Strategy for Random<'_> {
         is_timed.then(|| Time(self.reached.0.saturating_add(self.rng.u64(..=spacing))))
     }
 
-    fn review(&mut self, review: Review<'_>) -> Option<Change> {
+    fn review(&mut self, review: Review<'_>) -> Decision {
         assert_eq!(review.events.iter().sum::<u64>(), review.slice.events);
         assert_eq!(review.load.is_some(), self.wants_samples);
         self.reached = review.span.end;
         self.reviews += 1;
         self.wants_samples = self.rng.bool();
-        let protocol = self.rng.choice(PROTOCOLS).filter(|_| self.rng.u8(..4) > 0)?;
-        let placement = match protocol {
-            ProtocolKind::Sequential => Arc::new(self.placement(1)),
-            _ if self.rng.u8(..4) == 0 => review.plan.placement.clone(),
-            _ => {
-                let partitions = self.rng.usize(1..=self.planner.partitions);
-                Arc::new(self.placement(partitions))
-            }
-        };
-        Some(Change {
-            arrangement: Arrangement { protocol, placement },
-            reason: self.first_reason(),
-        })
+        let arrangement = (self.rng.u8(..4) > 0).then(|| self.arrangement(&review));
+        let change = |arrangement| Change { arrangement, reason: self.first_reason() };
+        Decision { reason: None, change: arrangement.map(change) }
     }
 }

@@ -62,12 +62,12 @@ impl Appointment {
     const NONE: Self = Self { asked: Time::NEVER, due: Time::NEVER, last: None };
 
     /// Only while no events run.
-    fn agree(&mut self, asked: Time, global: &Status) {
+    fn agree(&mut self, asked: Time, earliest: Time, gvt: Time) {
         self.asked = asked;
-        self.due = asked.max(global.earliest_stop);
+        self.due = asked.max(earliest);
         if self.last >= Some(self.due) {
             // The run comes at least one instant further between two.
-            self.due = global.bounds.gvt.time.after(Ticks(1));
+            self.due = gvt.after(Ticks(1));
         }
     }
 
@@ -92,6 +92,8 @@ pub struct RunControl {
     next_checkpoint: Time,
     view: Appointment,
     review: Appointment,
+    /// The time of the last meeting. The run never goes back before that.
+    met: Time,
     /// Just after the first failure known: an event of its timestamp may fail with a lesser key.
     failed: Timestamp,
 }
@@ -106,6 +108,7 @@ impl RunControl {
             next_checkpoint: checkpoints.next_after(start),
             view: Appointment::NONE,
             review: Appointment::NONE,
+            met: start,
             failed: Timestamp::NEVER,
         }
     }
@@ -117,7 +120,7 @@ impl RunControl {
     /// No event at or after this may be committed.
     pub fn limit(&self) -> Timestamp {
         let meeting = match self.activity {
-            Activity::Meeting(Meeting { time, .. }) | Activity::Saving(time, None) => time,
+            Activity::Meeting(_) | Activity::Saving(_, None) => self.met,
             _ => self.next_meeting(),
         };
         Timestamp::at(self.boundary().min(meeting)).min(self.failed)
@@ -164,12 +167,12 @@ impl RunControl {
             Activity::Running => Activity::Running,
             Activity::Leaving => unreachable!("a phase that is over has no rounds"),
             Activity::Starting | Activity::Holding | Activity::Saving(..) | Activity::Deciding => {
-                let has_run = self.activity != Activity::Starting;
-                if interrupted && has_run && global.earliest_stop < self.stop.0 {
-                    self.stop = (global.earliest_stop, Stop::Interrupted);
+                let earliest = global.earliest_stop.max(self.met);
+                if interrupted && self.activity != Activity::Starting && earliest < self.stop.0 {
+                    self.stop = (earliest, Stop::Interrupted);
                 }
-                self.view.agree(agenda.view, global);
-                self.review.agree(agenda.review, global);
+                self.view.agree(agenda.view, earliest, gvt.time);
+                self.review.agree(agenda.review, earliest, gvt.time);
                 if agenda.changes_phase { Activity::Leaving } else { Activity::Running }
             }
         };
@@ -178,6 +181,7 @@ impl RunControl {
     /// The meeting that is due, when no event is pending before `gvt`.
     fn meet(&mut self, gvt: Time) -> Meeting {
         let time = self.next_meeting();
+        self.met = time;
         let is_for_checkpoint = self.next_checkpoint == time;
         if is_for_checkpoint {
             self.next_checkpoint = self.checkpoints.next_after(gvt);

@@ -30,8 +30,8 @@ pub struct Agenda {
     pub samples: bool,
     /// The last review has ended the phase.
     pub changes_phase: bool,
-    /// The observer wants no more detail.
-    pub detail_unwanted: bool,
+    /// The observer wants the detail that the options capture.
+    pub detail: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -8,8 +8,11 @@ mod points;
 mod runner;
 mod runs;
 
+use std::num::NonZeroUsize;
+
 pub use child::serve_or_allow_children;
 pub use outputs::Outputs;
+
 use points::Points;
 pub use runs::Journaling;
 use runs::Runs;
@@ -56,7 +59,8 @@ pub fn run(
     check_overrides(&source.overrides, &plan)?;
     let wanted = checked(&request.wanted, &plan, selection)?;
     let points = Points::load(source, &plan, selection, monitor)?;
-    let (mut options, threads) = options(tuning, &points, monitor)?;
+    let (mut options, threads) =
+        options(tuning, &points, plan.points * plan.replications, monitor)?;
     options.analysis.selection = selection.clone();
     let outputs = request.outputs.claim(&points.sources)?;
 
@@ -125,6 +129,7 @@ fn check_overrides(overrides: &Overrides, plan: &Plan) -> Result {
 fn options(
     tuning: &Tuning,
     points: &Points,
+    runs: usize,
     monitor: &mut dyn Monitor,
 ) -> Result<(Options, usize)> {
     let engine = tuning.engine.unwrap_or(Engine::SEQUENTIAL);
@@ -137,5 +142,11 @@ fn options(
     };
     tuning.warn_of_unused(&[engine], monitor);
     let options = tuning.options(engine, &points.graph(RunId { point: 0, replication: 0 })?)?;
+    if engine.is_auto() && options.parallelism == Parallelism::Threads {
+        // Runs side by side need no synchronisation, so only spare threads go to each run.
+        let at_a_time = options.thread_count().min(runs.max(1));
+        let threads = NonZeroUsize::new(options.thread_count() / at_a_time);
+        return Ok((Options { threads, ..options }, at_a_time));
+    }
     Ok((options, threads.map_or(1, usize::from)))
 }

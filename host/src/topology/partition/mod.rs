@@ -15,9 +15,11 @@ use crate::topology::ids::{PartitionId, ProcessId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 pub enum Partitioner {
-    /// Balance the load, and avoid cutting short channels
+    /// Equally many processes, without cutting short channels
     #[default]
     Auto,
+    /// As auto at first, and then equally many events
+    Load,
     /// Equal runs of processes in name order
     Block,
     /// Deal the processes out in name order
@@ -34,7 +36,7 @@ pub struct Placement {
 
 impl Placement {
     pub fn new(graph: &Graph, partitioner: Partitioner, partitions: usize) -> Self {
-        if partitioner == Partitioner::Auto {
+        if let Partitioner::Auto | Partitioner::Load = partitioner {
             let homes = auto::place(&graph.processes, &graph.wiring, &graph.groups, partitions);
             return Self { partitions, homes };
         }

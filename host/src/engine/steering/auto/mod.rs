@@ -1,0 +1,352 @@
+//! `--engine auto`: keeps the fastest arrangement that it has found, and looks for a faster one.
+//!
+//! The *champion* runs most of the time. When a rival is due, or the champion's partitions have
+//! drifted out of balance, a *survey* samples the load, and each challenger then runs a slice of
+//! the real run as its *trial*. The one that commits the most events a second is the next champion.
+//! A loser waits in proportion to the time that it wasted, so trials take a bounded share of the run.
+
+mod backoff;
+mod candidates;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use backoff::Backoff;
+use candidates::Candidate;
+
+use super::{Change, Decision, Review, Slice, Strategy, placing};
+use crate::engine::Engine;
+use crate::engine::plan::{Arrangement, Planner};
+use crate::topology::{Load, Placement, Time};
+
+/// A meeting costs about a hundredth of this.
+const SLICE: Duration = Duration::from_millis(20);
+/// Trials grow with the run, up to this.
+const LONGEST_TRIAL: Duration = Duration::from_secs(1);
+/// A slice of fewer events says too little, unless it has taken very long.
+const LEAST_EVENTS: u64 = 256;
+/// A trial ends early if it runs at less than this share of the champion's rate.
+const HOPELESS: f64 = 0.6;
+/// The events that a survey samples, and more in a large model. A quick one ends a gross imbalance
+/// soon. A slight one may be the mood of the moment, and only a long survey can tell.
+const QUICK_SURVEY: u64 = 1 << 17;
+const LONG_SURVEY: u64 = 1 << 20;
+const GROSSLY_UNBALANCED: f64 = 1.25;
+/// The busiest partition over the mean, from which a new placement is considered.
+const UNBALANCED: f64 = 1.08;
+
+struct Contender {
+    arrangement: Arrangement,
+    /// Events a second.
+    rate: f64,
+    /// Why it is running.
+    reason: String,
+}
+
+/// What is known of a candidate that is not the champion.
+#[derive(Clone, Copy, Default)]
+struct Standing {
+    /// Its rate when it last ran, and that of the champion then.
+    rate: f64,
+    champions_rate: f64,
+    backoff: Backoff,
+}
+
+enum Task {
+    Watching,
+    /// For so many events.
+    Surveying(u64),
+    Trying(Arrangement),
+}
+
+pub struct Auto<'p> {
+    planner: &'p Planner<'p>,
+    task: Task,
+    /// `None` until the first review.
+    champion: Option<Contender>,
+    standings: BTreeMap<Candidate, Standing>,
+    rebalancing: Backoff,
+    /// The imbalance that the last attempt at rebalancing had to leave.
+    tolerated: f64,
+    /// That of the last survey, until its trials are over, and the placements made from it.
+    load: Option<Load>,
+    placements: BTreeMap<usize, Arc<Placement>>,
+    /// The wall clock since the start, and the ticks of simulated time that it covered.
+    elapsed: Duration,
+    simulated: u64,
+    /// How long a change takes.
+    changing: Duration,
+    /// What the trial under way has cost before its first event.
+    preparing: Duration,
+}
+
+impl<'p> Auto<'p> {
+    pub fn new(planner: &'p Planner<'p>) -> Self {
+        let mut auto = Self {
+            planner,
+            task: Task::Surveying(QUICK_SURVEY),
+            champion: None,
+            standings: BTreeMap::new(),
+            rebalancing: Backoff::default(),
+            tolerated: 1.0,
+            load: None,
+            placements: BTreeMap::new(),
+            elapsed: Duration::ZERO,
+            simulated: 0,
+            changing: Duration::from_micros(planner.graph.processes.len() as u64),
+            preparing: Duration::ZERO,
+        };
+        if auto.most_partitions() == 1 {
+            auto.task = Task::Watching;
+        }
+        auto
+    }
+
+    fn most_partitions(&self) -> usize {
+        self.planner.partitions.min(self.planner.graph.processes.len()).max(1)
+    }
+
+    fn trial_length(&self) -> Duration {
+        (self.elapsed / 100).clamp(SLICE, LONGEST_TRIAL).max(self.changing)
+    }
+
+    fn name(&self, candidate: Candidate) -> String {
+        let engine = Engine::running(candidate.protocol, self.planner.options.parallelism).name;
+        match candidate.partitions {
+            1 => engine.into(),
+            partitions => format!("{engine} on {partitions} partitions"),
+        }
+    }
+
+    /// Compares a trial with the champion, and returns the winner and what to say of the trial.
+    fn judge(
+        &mut self,
+        champion: Contender,
+        tried: Arrangement,
+        slice: Slice,
+    ) -> (Contender, String) {
+        let (old, new) = (Candidate::of(&champion.arrangement), Candidate::of(&tried));
+        let (rate, ratio) = (slice.rate(), slice.rate() / champion.rate);
+        // A further core has to pay for itself, and a change for the noise in these figures.
+        let needed = match new.partitions.cmp(&old.partitions) {
+            std::cmp::Ordering::Less => 0.98,
+            _ if new == old => 0.95,
+            std::cmp::Ordering::Equal => 1.04,
+            std::cmp::Ordering::Greater => 1.1,
+        };
+        let rival = if new == old { "the placement before".into() } else { self.name(old) };
+        let challenger = Contender {
+            arrangement: tried,
+            rate,
+            reason: format!("its trial ran at {ratio:.2} times the speed of {rival}"),
+        };
+        let said = challenger.reason.clone();
+        let (winner, loser) =
+            if ratio >= needed { (challenger, champion) } else { (champion, challenger) };
+        let shortfall = (1.0 - loser.rate / winner.rate).max(0.0);
+        let wasted = slice.running.mul_f64(shortfall) + self.preparing + self.changing;
+        if new != old {
+            let standing = self.standings.entry(Candidate::of(&loser.arrangement)).or_default();
+            standing.rate = loser.rate;
+            standing.champions_rate = winner.rate;
+            standing.backoff.fail(self.elapsed, wasted);
+        } else if ratio < needed {
+            self.rebalancing.fail(self.elapsed, wasted);
+        } else {
+            self.rebalancing = Backoff::default();
+        }
+        (winner, said)
+    }
+
+    /// Why no change may be made now, if there is a reason.
+    fn obstacle(&self, review: &Review<'_>) -> Option<&'static str> {
+        let left = match self.planner.graph.settings.end {
+            Some(end) => {
+                let ticks = end.since(review.span.end).0 as f64;
+                self.elapsed.as_secs_f64() * ticks / self.simulated.max(1) as f64
+            }
+            // A run tends to last as long again as it has.
+            None => self.elapsed.as_secs_f64(),
+        };
+        if left < (2 * SLICE + 8 * self.changing).as_secs_f64() {
+            return Some("too little of the run was left for a trial to pay");
+        }
+        let most = review.resident.iter().max().copied().unwrap_or(0);
+        (!self.has_room_for(most)).then_some("a change might have passed the memory limit")
+    }
+
+    /// A change may double a worker's memory for a moment.
+    fn has_room_for(&self, resident: u64) -> bool {
+        resident < self.planner.memory_limit / 2
+    }
+
+    /// The first rival that is due, and whose workers could hold all processes.
+    fn due_rival(&self, champion: &Contender, review: &Review<'_>) -> Option<Candidate> {
+        let alone = self.standings.get(&Candidate::SEQUENTIAL).map(|it| champion.rate / it.rate);
+        let rivals = Candidate::of(&champion.arrangement).rivals(self.most_partitions(), alone);
+        rivals.into_iter().find(|rival| {
+            let standing = self.standings.get(rival).copied().unwrap_or_default();
+            let has_drifted = champion.rate < 0.9 * standing.rate
+                || !(0.6..1.6).contains(&(champion.rate / standing.champions_rate));
+            let workers = rival.partitions.div_ceil(self.planner.options.thread_count());
+            standing.backoff.is_due(self.elapsed, has_drifted)
+                && self.has_room_for(review.resident.iter().sum::<u64>() / workers as u64)
+        })
+    }
+
+    /// The champion's imbalance in this slice, if it calls for another placement.
+    fn due_rebalancing(&self, review: &Review<'_>) -> Option<f64> {
+        let imbalance = placing::imbalance(&review.events, review.plan.placement.partitions);
+        let has_drifted = imbalance > self.tolerated * UNBALANCED;
+        (imbalance > UNBALANCED && self.rebalancing.is_due(self.elapsed, has_drifted))
+            .then_some(imbalance)
+    }
+
+    /// The placement on so many partitions under the last survey's load, if that is at hand.
+    fn placement(&mut self, partitions: usize, present: &Placement) -> Option<Arc<Placement>> {
+        let graph = self.planner.graph;
+        if partitions == 1 {
+            return Some(Arc::new(Placement::new(graph, Default::default(), 1)));
+        }
+        let (load, began) = (self.load.as_ref()?, Instant::now());
+        let place = || placing::by_load(graph, load, partitions, present);
+        let placement = self.placements.entry(partitions).or_insert_with(place).clone();
+        self.preparing += began.elapsed();
+        Some(placement)
+    }
+
+    /// The champion with a better balance, if the survey shows one.
+    fn rebalanced(&mut self, champion: &Arrangement) -> Option<Arrangement> {
+        let placement = self.placement(champion.placement.partitions, &champion.placement)?;
+        let load = self.load.as_ref()?;
+        let [before, after] =
+            [&champion.placement, &placement].map(|it| placing::imbalance_under(load, it));
+        self.tolerated = before.min(after);
+        if after * 1.04 < before {
+            return Some(Arrangement { placement, ..*champion });
+        }
+        self.rebalancing.fail(self.elapsed, self.preparing + SLICE / 10);
+        None
+    }
+
+    /// What to do after a review. `has_run` says whether the champion ran the slice.
+    fn next_task(&mut self, champion: &Contender, review: &Review<'_>, has_run: bool) -> Task {
+        let own = &champion.arrangement;
+        if let Some(imbalance) = self.due_rebalancing(review).filter(|_| has_run) {
+            // The placement of a trial has had all that its survey could give.
+            if self.load.is_none() || self.placements.contains_key(&own.placement.partitions) {
+                let is_gross = imbalance >= GROSSLY_UNBALANCED;
+                return Task::Surveying(if is_gross { QUICK_SURVEY } else { LONG_SURVEY });
+            }
+            if let Some(arrangement) = self.rebalanced(own) {
+                return Task::Trying(arrangement);
+            }
+        }
+        let Some(Candidate { protocol, partitions }) = self.due_rival(champion, review) else {
+            return Task::Watching;
+        };
+        let placement = match partitions == own.placement.partitions {
+            true => Some(own.placement.clone()),
+            false => self.placement(partitions, &review.plan.placement),
+        };
+        placement.map_or(Task::Surveying(QUICK_SURVEY), |placement| {
+            Task::Trying(Arrangement { protocol, placement })
+        })
+    }
+
+    /// Why the first arrangement goes on after trials.
+    fn reason_to_stay(&self) -> Option<String> {
+        let ratios = self.standings.iter().map(|(rival, it)| (it.rate / it.champions_rate, *rival));
+        let (ratio, best) = ratios.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let best = self.name(best);
+        Some(format!("no trial paid; the best, of {best}, ran at {ratio:.2} times its speed"))
+    }
+}
+
+impl Strategy for Auto<'_> {
+    fn first_reason(&self) -> String {
+        match self.most_partitions() {
+            1 if self.planner.partitions == 1 => "there is only one thread",
+            1 => "there is only one process",
+            _ => "the run ended before any trial",
+        }
+        .into()
+    }
+
+    fn wants_samples(&self) -> bool {
+        matches!(self.task, Task::Surveying(_))
+    }
+
+    fn next_review(&mut self, slice: Slice) -> Option<Time> {
+        let has_lasted = |length: Duration| {
+            slice.running >= length
+                && (slice.events >= LEAST_EVENTS || slice.running >= 32 * length)
+        };
+        let is_due = match (&self.task, &self.champion) {
+            _ if self.most_partitions() == 1 => false,
+            (Task::Watching, _) => has_lasted(SLICE.max(self.changing / 2)),
+            (&Task::Surveying(events), _) => {
+                let processes = self.planner.graph.processes.len() as u64;
+                (slice.events >= events.max(4 * processes) && slice.running >= SLICE / 4)
+                    || has_lasted(2 * self.trial_length() * (events / QUICK_SURVEY) as u32)
+            }
+            (Task::Trying(_), champion) => {
+                let least = champion.as_ref().map_or(0.0, |it| HOPELESS * it.rate);
+                let missed = (least - slice.rate()) * slice.running.as_secs_f64();
+                has_lasted(self.trial_length())
+                    || (slice.running >= self.trial_length() / 5
+                        && missed > LEAST_EVENTS as f64 / 8.0)
+            }
+        };
+        is_due.then_some(Time::ZERO)
+    }
+
+    fn review(&mut self, mut review: Review<'_>) -> Decision {
+        let (slice, plan) = (review.slice, review.plan);
+        self.changing = review.changing.unwrap_or(self.changing);
+        self.elapsed += slice.running + review.changing.unwrap_or_default();
+        self.simulated += review.span.end.since(review.span.start).0;
+        self.load = review.load.take().or(self.load.take());
+        let present = Arrangement { protocol: plan.protocol, placement: plan.placement.clone() };
+        let task = std::mem::replace(&mut self.task, Task::Watching);
+        let (champion, mut reason) = match (self.champion.take(), task) {
+            (Some(champion), Task::Trying(tried)) => {
+                let (winner, said) = self.judge(champion, tried, slice);
+                (winner, Some(said))
+            }
+            (Some(champion), _) => {
+                (Contender { rate: f64::midpoint(champion.rate, slice.rate()), ..champion }, None)
+            }
+            (None, _) => {
+                let reason = String::new();
+                let first = Contender { arrangement: present.clone(), rate: slice.rate(), reason };
+                (first, Some("the start, on which the load is measured".into()))
+            }
+        };
+        let has_run = champion.arrangement.protocol == present.protocol
+            && Arc::ptr_eq(&champion.arrangement.placement, &present.placement);
+        self.preparing = Duration::ZERO;
+        match self.obstacle(&review) {
+            None => self.task = self.next_task(&champion, &review, has_run),
+            Some(obstacle) if self.standings.is_empty() => reason = Some(obstacle.into()),
+            Some(_) => {}
+        }
+        let change = match &self.task {
+            Task::Trying(arrangement) => {
+                Some(Change { arrangement: arrangement.clone(), reason: "a trial".into() })
+            }
+            Task::Watching | Task::Surveying(_) => {
+                self.load = None;
+                self.placements.clear();
+                let reason = Some(champion.reason.clone()).filter(|it| !it.is_empty());
+                let reason = reason.or_else(|| self.reason_to_stay()).unwrap_or_default();
+                (!has_run).then(|| Change { arrangement: champion.arrangement.clone(), reason })
+            }
+        };
+        self.champion = Some(champion);
+        Decision { reason, change }
+    }
+}
