@@ -40,9 +40,9 @@ pub fn flows(options: &Options) -> Result<Vec<Entry>> {
 }
 
 /// Flows are spread over the equal paths. Without that, one core switch has a tenth of all events,
-/// and no partitions of 16 or more can be level.
+/// and no partitions of 16 or more can be level. The events before the load is known count too.
 pub fn balance(options: &Options) -> Result<Vec<Entry>> {
-    let run = Run::new(FAT_TREE, 0.005, options)
+    let run = Run::new(FAT_TREE, 0.02, options)
         .args("--set k=16 --partitioner load")
         .args("--set processes.edge.params.multipath=flow")
         .args("--set processes.middle.params.multipath=flow");
