@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use parsimony_abi::call::Note;
 use parsimony_abi::manifest::StatKind;
 
+use crate::effects::Label;
 use crate::error::fault;
 use crate::port::always_copy;
 use crate::{Context, Duration, Model};
@@ -17,7 +18,7 @@ pub trait Stat<M> {
     #[doc(hidden)]
     const KIND: StatKind;
     #[doc(hidden)]
-    fn parts(&self) -> (u16, Option<&dyn Display>);
+    fn parts(&self) -> (u16, Label<'_>);
 }
 
 /// A statistic that is kept apart under a label, and reported as `wait[gold]`.
@@ -32,8 +33,8 @@ impl<M, S: Stat<M>, L: Display> Stat<M> for Labelled<S, L> {
     const KIND: StatKind = S::KIND;
 
     #[inline(always)]
-    fn parts(&self) -> (u16, Option<&dyn Display>) {
-        (self.stat.parts().0, Some(&self.label))
+    fn parts(&self) -> (u16, Label<'_>) {
+        (self.stat.parts().0, Label::of(&self.label))
     }
 }
 
@@ -65,8 +66,8 @@ macro_rules! stats {
             const KIND: StatKind = StatKind::$name;
 
             #[inline(always)]
-            fn parts(&self) -> (u16, Option<&dyn Display>) {
-                (self.index, None)
+            fn parts(&self) -> (u16, Label<'_>) {
+                (self.index, Label::None)
             }
         }
     )*};
@@ -99,13 +100,13 @@ impl<M: Model> Context<'_, M> {
                 "the mean of `{name}` was given {mean}, which is not a finite number"
             ));
         }
-        self.effects.stat(Note::MEAN, level.parts(), mean.to_bits());
+        self.effects.note(Note::MEAN, level.index, mean.to_bits());
     }
 
     /// Leaves a statistic out of the results, with all its labels. It is for one that the process's
     /// parameters give no meaning.
     pub fn omit(&mut self, stat: impl Stat<M>) {
-        self.effects.stat(Note::OMIT, (stat.parts().0, None), 0);
+        self.effects.note(Note::OMIT, stat.parts().0, 0);
     }
 }
 

@@ -14,6 +14,6 @@ impl<M: Model> Context<'_, M> {
     /// that are given the parameter `limit`. In an end hook it does nothing.
     #[cold]
     pub fn stop_run(&mut self) {
-        self.effects.stat(Note::STOP, (0, None), 0);
+        self.effects.note(Note::STOP, 0, 0);
     }
 }

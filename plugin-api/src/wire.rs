@@ -13,10 +13,10 @@ pub(crate) fn encode<T: Serialize>(value: &T) -> Result<Vec<u8>> {
 
 #[inline(always)]
 pub fn decode<T: Data>(bytes: &[u8]) -> Result<T> {
-    match postcard::take_from_bytes(bytes) {
-        Ok((value, [])) => Ok(value),
-        Ok(_) => Err(unreadable(type_name::<T>(), None)),
-        Err(error) => Err(unreadable(type_name::<T>(), Some(error))),
+    let mut deserializer = postcard::Deserializer::from_bytes(bytes);
+    match (T::deserialize(&mut deserializer), deserializer.finalize()) {
+        (Ok(value), Ok([])) => Ok(value),
+        (outcome, _) => Err(unreadable(type_name::<T>(), outcome.err())),
     }
 }
 

@@ -21,6 +21,14 @@ pub const WANTS_RECORDS: u32 = 4;
 /// A bit of [`Call::wants`] for an end hook: the run has ended because no events were left.
 pub const NO_EVENTS_LEFT: u32 = 8;
 
+/// The bit of [`Call::wants`] by which the host says that it drops the counts, records and settings
+/// of the running process's statistic at this index, so they need not be made. Only the first 24
+/// statistics have one.
+#[inline(always)]
+pub const fn ignores(stat: u16) -> u32 {
+    if stat < 24 { 1 << (8 + stat) } else { 0 }
+}
+
 /// The longest payload that travels inside an [`Emit`].
 pub const INLINE: usize = 22;
 /// The [`Emit::len`] of a payload that lies in [`Call::bytes`].

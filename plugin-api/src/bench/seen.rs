@@ -166,7 +166,6 @@ impl<M: Model> Bench<M> {
 
     fn raw(&self, stat: &impl Stat<M>) -> &[u64] {
         let (index, label) = stat.parts();
-        let label = label.map(ToString::to_string).unwrap_or_default();
-        self.seen.stats.get(&(index, label)).map_or(&[], Vec::as_slice)
+        self.seen.stats.get(&(index, label.to_string())).map_or(&[], Vec::as_slice)
     }
 }

@@ -218,7 +218,7 @@ impl<M: ProcessStyle> Cycles<M> {
             if let Some(level) = level
                 && let Some(length) = self.shared.journal.borrow_mut().mailbox.new_length(port)
             {
-                effects::note(call, Note::SET, level.parts(), (length as f64).to_bits());
+                effects::stat(call, Note::SET, level.parts(), (length as f64).to_bits());
             }
         }
     }

@@ -112,7 +112,11 @@ unsafe extern "C" fn handle<M: Model>(config: ConfigPtr, state: StatePtr, call: 
         // SAFETY: the payload is readable until the call returns.
         len => unsafe { slice::from_raw_parts(call.payload, len) },
     };
-    if let Err(error) = guard(|| runner.handle(config, call, payload)) {
+    let outcome = guard(
+        #[inline(always)]
+        || runner.handle(config, call, payload),
+    );
+    if let Err(error) = outcome {
         effects::fail(call, error.message());
     }
 }

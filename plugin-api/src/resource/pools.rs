@@ -1,7 +1,6 @@
 //! The state of a process's resources, containers and stores, and their statistics.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::fmt::Display;
 use std::rc::Rc;
 
 use parsimony_abi::call::Note;
@@ -10,7 +9,7 @@ use super::declare::Figure;
 use super::grant::Holder;
 use super::names::Address;
 use super::{Kind, ResourceInfo};
-use crate::effects::Effects;
+use crate::effects::{Effects, Label};
 use crate::task::queues::{QueueId, Rank};
 use crate::task::world::as_bytes;
 use crate::{Duration, data};
@@ -100,16 +99,9 @@ impl PoolState {
 
     #[inline(always)]
     fn note(&self, effects: &mut Effects<'_>, kind: u16, stat: u16, value: u64) {
-        match &self.member {
-            None => effects.stat(kind, (stat, None), value),
-            Some(member) => note_labelled(effects, kind, stat, member, value),
-        }
+        let label = self.member.as_ref().map_or(Label::None, Label::of);
+        effects.stat(kind, (stat, label), value);
     }
-}
-
-#[inline(never)]
-fn note_labelled(effects: &mut Effects<'_>, kind: u16, stat: u16, label: &dyn Display, value: u64) {
-    effects.stat(kind, (stat, Some(label)), value);
 }
 
 /// The pools of one declaration.

@@ -3,13 +3,29 @@
 use parsimony_api::prelude::*;
 
 use crate::device::Device;
-use crate::frame::Packet;
+use crate::frame::{Frame, Packet};
+use crate::release_1::WakeUp;
 use crate::routes::{End, View};
-use crate::transmit::Links;
+use crate::transmit::{Links, count_drop};
 
-/// Whether the packet came by a link of the tree. It may have set out before the tree changed.
-pub fn came_by_tree<M: Device>(view: &View, cx: &Context<M>) -> bool {
-    !view.is_blocked(End { device: cx.id(), link: cx.channel() })
+/// Gives the packet that has arrived, with the network as it is now, unless there is nothing to
+/// pass on. A packet that set out before the tree changed may come by a link that is not in it.
+pub fn take_in<'a, M: Device>(
+    frame: Frame,
+    wake_up: &mut WakeUp,
+    cx: &mut Context<'a, M>,
+) -> Option<(Packet, &'a View)> {
+    let Frame::Packet(packet) = frame else {
+        wake_up.pass_on(M::PORT, Frame::Probe(cx.id()), cx);
+        return None;
+    };
+    cx.count(M::LINK_STATS.arrived);
+    let view = M::routes(cx.params()).at(cx.now());
+    if view.is_blocked(End { device: cx.id(), link: cx.channel() }) {
+        count_drop("no-route", cx);
+        return None;
+    }
+    Some((packet, view))
 }
 
 /// Sends a packet on all links of the tree but the one it came by, and returns their number.

@@ -117,6 +117,7 @@ macro_rules! device {
                 Self::TRANSMISSION_ENDS;
             const CUT_TIMER: Timer<usize, Self> = Self::TRANSMISSION_IS_CUT;
             const LINK_STATS: $crate::device::LinkStats<Self> = $crate::device::LinkStats {
+                arrived: Self::ARRIVED,
                 transmitted: Self::TRANSMITTED,
                 dropped: Self::DROPPED,
                 marked: Self::MARKED,

@@ -19,6 +19,7 @@ pub trait Device: Model {
 }
 
 pub struct LinkStats<M> {
+    pub arrived: Counter<M>,
     pub transmitted: Counter<M>,
     pub dropped: Counter<M>,
     pub marked: Counter<M>,

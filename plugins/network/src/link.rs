@@ -18,11 +18,16 @@ pub struct Link {
 
 impl Link {
     /// The time to transmit so many bytes, rounded up to a tick.
+    #[inline]
     pub fn time_for(&self, bytes: u64, clock: Clock) -> Duration {
-        const BITS_BY_PICOSECONDS: u128 = 8 * 1_000_000_000_000;
+        const BITS_BY_PICOSECONDS: u64 = 8 * 1_000_000_000_000;
+        let dividend = u128::from(bytes) * u128::from(BITS_BY_PICOSECONDS);
         let divisor = u128::from(self.bandwidth.0) * u128::from(clock.tick_picoseconds());
-        let ticks = (u128::from(bytes) * BITS_BY_PICOSECONDS).div_ceil(divisor);
-        Duration::from_ticks(ticks.try_into().unwrap_or(u64::MAX))
+        Duration::from_ticks(match (u64::try_from(dividend), u64::try_from(divisor)) {
+            // This takes one instruction, and the other a call.
+            (Ok(dividend), Ok(divisor)) => dividend.div_ceil(divisor),
+            _ => dividend.div_ceil(divisor).try_into().unwrap_or(u64::MAX),
+        })
     }
 }
 

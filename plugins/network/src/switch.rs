@@ -6,7 +6,7 @@ use parsimony_api::ProcessId;
 use parsimony_api::icons;
 use parsimony_api::prelude::*;
 
-use crate::bridge::{came_by_tree, flood};
+use crate::bridge::{flood, take_in};
 use crate::declare::{device, settings};
 use crate::frame::{Frame, Packet};
 use crate::release_1::WakeUp;
@@ -58,14 +58,7 @@ device!(
         /// Its links.
         #[input("link", at_least_one)]
         fn arrive(&mut self, frame: Frame, cx: &mut Context<Self>) {
-            let Frame::Packet(packet) = frame else {
-                return self.wake_up.pass_on(Self::LINK, Frame::Probe(cx.id()), cx);
-            };
-            cx.count(Self::ARRIVED);
-            let view = cx.params().routes.at(cx.now());
-            if !came_by_tree(view, cx) {
-                return count_drop("no-route", cx);
-            }
+            let Some((packet, view)) = take_in(frame, &mut self.wake_up, cx) else { return };
             self.forget_if_changed(view, cx);
             self.forward(view, packet, cx);
         }

@@ -1,10 +1,16 @@
 //! The message that all queueing models exchange.
 
+use std::fmt;
+
 use parsimony_api::ProcessId;
 use parsimony_api::prelude::*;
+use parsimony_api::serde::de::value::MapAccessDeserializer;
+use parsimony_api::serde::de::{self, MapAccess, SeqAccess, Visitor};
+use parsimony_api::serde::ser::SerializeStruct;
 use parsimony_api::serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[data]
+#[serde(remote = "Self")]
 pub struct Job {
     /// When it left its source.
     pub created: Time,
@@ -89,4 +95,64 @@ pub struct Ticket {
     pub number: u64,
     /// The channel by which the job entered each process that passed it on, the latest last.
     pub way: Vec<usize>,
+}
+
+// The rest does for `Job` what `#[data]` alone would, but inline and with the tags set apart. A
+// plain job then takes a quarter of the instructions. `Job::deserialize` is the derived function.
+
+impl Serialize for Job {
+    #[inline(always)]
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.tags.is_some() {
+            return with_tags(self, serializer);
+        }
+        let mut fields = serializer.serialize_struct("Job", 3)?;
+        fields.serialize_field("created", &self.created)?;
+        fields.serialize_field("tags", &None::<()>)?;
+        fields.serialize_field("id", &self.id)?;
+        fields.end()
+    }
+}
+
+#[inline(never)]
+fn with_tags<S: Serializer>(job: &Job, serializer: S) -> Result<S::Ok, S::Error> {
+    Job::serialize(job, serializer)
+}
+
+impl<'de> Deserialize<'de> for Job {
+    #[inline(always)]
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_struct("Job", &["created", "tags", "id"], JobVisitor)
+    }
+}
+
+struct JobVisitor;
+
+impl<'de> Visitor<'de> for JobVisitor {
+    type Value = Job;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a job")
+    }
+
+    #[inline(always)]
+    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Job, A::Error> {
+        let created = fields.next_element()?.ok_or_else(|| de::Error::invalid_length(0, &self))?;
+        let tags = fields.next_element()?.ok_or_else(|| de::Error::invalid_length(1, &self))?;
+        let id = fields.next_element()?.unwrap_or_default();
+        Ok(Job { created, tags: Option::map(tags, |BoxedTags(tags)| tags), id })
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<Job, A::Error> {
+        Job::deserialize(MapAccessDeserializer::new(fields))
+    }
+}
+
+struct BoxedTags(Box<Tags>);
+
+impl<'de> Deserialize<'de> for BoxedTags {
+    #[inline(never)]
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Box::deserialize(deserializer).map(Self)
+    }
 }

@@ -189,6 +189,7 @@ impl Station {
     // The same for a job that has no slot, since very many are in service. In a checkpoint of
     // release 1.0 it ends any plain service, which does not tell when it started.
     #[timer(priority = -1)]
+    #[inline(never)]
     fn depart(&mut self, visit: Visit, cx: &mut Context<Self>) -> Result {
         let started = cx.params().staffing.is_infinite().then_some(visit.arrived);
         self.depart_plain(visit, started, cx)
@@ -223,6 +224,7 @@ impl Station {
     }
 
     #[end]
+    #[inline(never)]
     fn end(&mut self, cx: &mut Context<Self>) {
         for (parameter, classes) in cx.params().tables_by_class() {
             self.classes.warn_of_unmatched(parameter, classes.into_iter(), cx);

@@ -2,22 +2,20 @@
 
 #![allow(unsafe_code)]
 
-use std::any::type_name;
+mod label;
+mod writer;
+
 use std::cell::Cell;
-use std::fmt::{self, Display, Write};
+use std::fmt::Display;
 use std::ptr::{self, NonNull};
 
 use abi_stable::std_types::{RStr, RVec};
-use parsimony_abi::call::{Call, Emit, Host, INLINE, Note, SPILLED, Span};
+pub use label::Label;
+use parsimony_abi::call::{Call, Emit, Host, INLINE, Note, Span, ignores};
 use parsimony_abi::neighbours::{self, Neighbours};
-use postcard::ser_flavors::Flavor;
 use serde::Serialize;
 
 use crate::error::fault;
-use crate::wire;
-
-/// The most bytes of payloads and texts that one event may produce.
-const MOST_BYTES: usize = 1 << 30;
 
 /// A context's way to the running call. It goes through a cell because a cycle's context outlives
 /// each call, and must never be left pointing at an old one.
@@ -95,8 +93,7 @@ impl<'a> Effects<'a> {
         (answer != neighbours::NONE).then_some(answer)
     }
 
-    /// Adds an event that carries `value`, and returns its serial. The value is serialised in
-    /// place: copying bytes that were just written one by one would stall the processor.
+    /// Adds an event that carries `value`, and returns its serial.
     #[inline(always)]
     #[track_caller]
     pub fn emit<T: Serialize>(
@@ -109,15 +106,8 @@ impl<'a> Effects<'a> {
         let call = self.call();
         let place = call.emits.len();
         let (inline, spill) = ([0; INLINE], Span::default());
-        push(&mut call.emits, || Emit { delay, channel, priority, inline, port, len: 0, spill });
-        let emit = &mut call.emits.as_mut_slice()[place];
-        match postcard::to_slice(value, &mut emit.inline) {
-            Ok(used) => emit.len = used.len() as u8,
-            Err(_) => {
-                (emit.inline, emit.len, emit.spill) =
-                    (inline, SPILLED, write_long(&mut call.bytes, value))
-            }
-        }
+        let empty = || Emit { delay, channel, priority, inline, port, len: 0, spill };
+        writer::payload(push(&mut call.emits, empty), &mut call.bytes, value);
         call.serial + place as u64
     }
 
@@ -127,52 +117,80 @@ impl<'a> Effects<'a> {
         emits.extend(emits.last().map(|&last| Emit { channel, ..last }));
     }
 
+    /// Counts, records or sets a statistic.
     #[inline(always)]
-    pub fn stat(&mut self, kind: u16, stat: (u16, Option<&dyn Display>), value: u64) {
-        note(self.call(), kind, stat, value);
+    pub fn stat(&mut self, kind: u16, which: (u16, Label<'_>), value: u64) {
+        stat(self.call(), kind, which, value);
+    }
+
+    /// Adds a note that has no text.
+    #[inline(always)]
+    pub fn note(&mut self, kind: u16, stat: u16, value: u64) {
+        note(self.call(), kind, stat, value, Span::default());
     }
 
     #[inline(always)]
     pub fn cancel(&mut self, serial: u64, due: u64) {
-        let note = Note { value: serial, due, text: Span::default(), kind: Note::CANCEL, stat: 0 };
-        self.call().notes.push(note);
+        let note =
+            || Note { value: serial, due, text: Span::default(), kind: Note::CANCEL, stat: 0 };
+        push(&mut self.call().notes, note);
     }
 
     #[inline(never)]
     #[track_caller]
     pub fn row<T: Serialize>(&mut self, entry: u16, row: &T) {
         let call = self.call();
-        let text = write_long(&mut call.bytes, row);
-        push(&mut call.notes, || Note { value: 0, due: 0, text, kind: Note::ROW, stat: entry });
+        let text = writer::value(&mut call.bytes, row);
+        note(call, Note::ROW, entry, 0, text);
     }
 
     pub fn text(&mut self, kind: u16, text: &dyn Display) {
-        self.stat(kind, (0, Some(text)), 0);
+        note_formatted(self.call(), kind, 0, 0, text);
     }
 }
 
 #[inline(always)]
-pub(crate) fn note(
-    call: &mut Call,
-    kind: u16,
-    (stat, text): (u16, Option<&dyn Display>),
-    value: u64,
-) {
-    let text = text.map_or(Span::default(), |text| write(&mut call.bytes, text));
+pub(crate) fn stat(call: &mut Call, kind: u16, (stat, label): (u16, Label<'_>), value: u64) {
+    if call.wants & ignores(stat) != 0 {
+        return;
+    }
+    match label {
+        Label::None => note(call, kind, stat, value, Span::default()),
+        Label::Text(text) => note_text(call, kind, stat, value, text),
+        Label::Formatted(text) => note_formatted(call, kind, stat, value, text),
+    }
+}
+
+#[inline(always)]
+fn note(call: &mut Call, kind: u16, stat: u16, value: u64, text: Span) {
     push(&mut call.notes, || Note { value, due: 0, text, kind, stat });
+}
+
+#[inline(never)]
+fn note_text(call: &mut Call, kind: u16, stat: u16, value: u64, text: &str) {
+    let text = writer::text(&mut call.bytes, text);
+    note(call, kind, stat, value, text);
+}
+
+#[inline(never)]
+fn note_formatted(call: &mut Call, kind: u16, stat: u16, value: u64, text: &dyn Display) {
+    let text = writer::formatted(&mut call.bytes, text);
+    note(call, kind, stat, value, text);
 }
 
 /// Builds an item where it will lie, which `RVec::push` does not.
 #[inline(always)]
-fn push<T>(list: &mut RVec<T>, item: impl FnOnce() -> T) {
+fn push<T>(list: &mut RVec<T>, item: impl FnOnce() -> T) -> &mut T {
     let len = list.len();
     if len == list.capacity() {
         grow(list);
     }
     // SAFETY: there is room for one more, and it is written before it counts.
     unsafe {
-        list.as_mut_ptr().add(len).write(item());
+        let place = list.as_mut_ptr().add(len);
+        place.write(item());
         list.set_len(len + 1);
+        &mut *place
     }
 }
 
@@ -219,59 +237,4 @@ pub(crate) fn fail(call: &mut Call, message: &str) {
     let text = Span { start: call.bytes.len() as u32, len: message.len() as u32 };
     call.bytes.extend_from_copy_slice(message.as_bytes());
     call.notes.push(Note { value: 0, due: 0, text, kind: Note::FAIL, stat: 0 });
-}
-
-#[inline(never)]
-#[track_caller]
-fn write_long<T: Serialize>(bytes: &mut RVec<u8>, value: &T) -> Span {
-    let start = bytes.len();
-    if let Err(error) = postcard::serialize_with_flavor(value, Append(bytes)) {
-        fault(format_args!("{}", wire::unwritable(type_name::<T>(), error).message()));
-    }
-    span_from(start, bytes)
-}
-
-fn write(bytes: &mut RVec<u8>, text: &dyn Display) -> Span {
-    let start = bytes.len();
-    // A `Display` that gives up leaves what it wrote, which serves better than a failed run.
-    let _ = write!(Append(bytes), "{text}");
-    span_from(start, bytes)
-}
-
-#[track_caller]
-fn span_from(start: usize, bytes: &mut RVec<u8>) -> Span {
-    if bytes.len() > MOST_BYTES {
-        bytes.truncate(start);
-        fault(format_args!("the messages and texts of one event exceed the limit of 1 GiB"));
-    }
-    Span { start: start as u32, len: (bytes.len() - start) as u32 }
-}
-
-struct Append<'a>(&'a mut RVec<u8>);
-
-impl Flavor for Append<'_> {
-    type Output = ();
-
-    #[inline]
-    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
-        self.0.push(byte);
-        Ok(())
-    }
-
-    #[inline]
-    fn try_extend(&mut self, bytes: &[u8]) -> postcard::Result<()> {
-        self.0.extend_from_copy_slice(bytes);
-        Ok(())
-    }
-
-    fn finalize(self) -> postcard::Result<()> {
-        Ok(())
-    }
-}
-
-impl Write for Append<'_> {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0.extend_from_copy_slice(text.as_bytes());
-        Ok(())
-    }
 }
