@@ -15,39 +15,57 @@ pub struct Cancellation {
     pub committed: bool,
 }
 
-/// By owner and serial.
 #[derive(Default)]
-pub struct Cancelled(FxHashMap<(Local, u64), Cancellation>);
+pub struct Cancelled {
+    /// By owner and serial.
+    timers: FxHashMap<(Local, u64), Cancellation>,
+    /// How many of them each owner has, up to the last that ever had one. It spares the events of
+    /// all other processes a look-up.
+    counts: Vec<u32>,
+}
 
 impl Cancelled {
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.timers.len()
+    }
+
+    #[inline(always)]
+    pub fn has_any(&self, owner: Local) -> bool {
+        self.counts.get(owner.index()).is_some_and(|count| *count > 0)
     }
 
     #[inline(always)]
     pub fn get(&self, owner: Local, serial: u64) -> Option<Cancellation> {
-        if self.0.is_empty() { None } else { self.0.get(&(owner, serial)).copied() }
+        self.timers.get(&(owner, serial)).copied()
     }
 
     /// Returns false if the timer was cancelled already.
     pub fn insert(&mut self, owner: Local, serial: u64, due: Time) -> bool {
-        let Entry::Vacant(vacant) = self.0.entry((owner, serial)) else { return false };
+        let Entry::Vacant(vacant) = self.timers.entry((owner, serial)) else { return false };
         vacant.insert(Cancellation { due, committed: false });
+        if self.counts.len() <= owner.index() {
+            self.counts.resize(owner.index() + 1, 0);
+        }
+        self.counts[owner.index()] += 1;
         true
     }
 
     pub fn commit(&mut self, owner: Local, serial: u64) {
-        if let Some(cancellation) = self.0.get_mut(&(owner, serial)) {
+        if let Some(cancellation) = self.timers.get_mut(&(owner, serial)) {
             cancellation.committed = true;
         }
     }
 
     pub fn remove(&mut self, owner: Local, serial: u64) {
-        self.0.remove(&(owner, serial));
+        if self.timers.remove(&(owner, serial)).is_some() {
+            self.counts[owner.index()] -= 1;
+        }
     }
 
     /// Forgets timers that were due before a committed time: they had fired when cancelled.
     pub fn forget_before(&mut self, time: Time) {
-        self.0.retain(|_, cancellation| cancellation.due >= time);
+        for ((owner, _), _) in self.timers.extract_if(|_, cancellation| cancellation.due < time) {
+            self.counts[owner.index()] -= 1;
+        }
     }
 }

@@ -20,37 +20,57 @@ const SALT: [u64; 8] = [
     0x3f84_d5b5_b547_0917,
 ];
 
+/// A copy of [`SALT`]. Read from memory it takes no instructions of its own, and as constants it
+/// takes eight in every event.
+pub(super) struct Salt([u64; 8]);
+
+impl Default for Salt {
+    fn default() -> Self {
+        Self(SALT)
+    }
+}
+
 /// The hash of one process's committed events, in order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ProcessDigest(u64);
 
 impl ProcessDigest {
+    /// The event's four products are independent, so the processor overlaps them.
     #[inline(always)]
-    pub fn absorb(&mut self, event: &Event) {
-        let [a, b, c] = match &event.payload {
+    pub(super) fn absorb(&mut self, event: &Event, Salt(salt): &Salt) {
+        let (front, back) = match &event.payload {
+            Payload::Inline { len: 0, .. } => (const { fold(SALT[4], SALT[5]) }, 0),
             Payload::Inline { len, bytes } => {
                 let word =
                     |at: usize| bytes[at..].first_chunk().map_or(0, |it| u64::from_le_bytes(*it));
-                [word(0), word(8), word(INLINE - 8) >> 16 | u64::from(*len) << 48]
+                let front = fold(word(0) ^ salt[4], word(8) ^ salt[5]);
+                (front, word(INLINE - 8) >> 16 | u64::from(*len) << 48)
             }
-            Payload::Shared(bytes) => [xxh3_64(bytes), bytes.len() as u64, u64::MAX],
+            Payload::Long(bytes) => {
+                (fold(long_hash(bytes) ^ salt[4], bytes.len() as u64 ^ salt[5]), u64::MAX)
+            }
         };
         let place = u64::from(event.depth) << 32 | u64::from(event.priority as u32);
         let path = u64::from(event.sender.0) << 32 | u64::from(event.channel);
         let port = u64::from(event.entry.0);
-        // Four independent products, so the processor overlaps them.
-        let mixed = fold(event.time.0 ^ SALT[0], event.serial ^ SALT[1])
-            ^ fold(place ^ SALT[2], path ^ SALT[3])
-            ^ fold(a ^ SALT[4], b ^ SALT[5])
-            ^ fold(c ^ SALT[6], port ^ SALT[7]);
+        let mixed = front
+            ^ fold(back ^ salt[6], port ^ salt[7])
+            ^ fold(place ^ salt[2], path ^ salt[3])
+            ^ fold(event.time.0 ^ salt[0], event.serial ^ salt[1]);
         // A bijection of the old state, so an early difference is never forgotten.
-        self.0 = (self.0.rotate_left(23) ^ mixed).wrapping_mul(SALT[0]);
+        self.0 = (self.0.rotate_left(23) ^ mixed).wrapping_mul(salt[0]);
     }
 }
 
+/// Out of line, since it is long and most events do without it.
+#[inline(never)]
+pub(super) fn long_hash(bytes: &[u8]) -> u64 {
+    xxh3_64(bytes)
+}
+
 #[inline(always)]
-fn fold(a: u64, b: u64) -> u64 {
-    let product = u128::from(a) * u128::from(b);
+pub(super) const fn fold(a: u64, b: u64) -> u64 {
+    let product = a as u128 * b as u128;
     product as u64 ^ (product >> 64) as u64
 }
 

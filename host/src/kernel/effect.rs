@@ -48,6 +48,9 @@ impl Rare {
 /// What becomes of an event's effects: each is kept until it is committed or undone, or else handed
 /// back to be committed now.
 pub trait Journal {
+    /// It keeps nothing, and so an event is committed as it runs.
+    const COMMITS_AT_ONCE: bool = false;
+
     fn keep(&mut self, effect: Effect) -> Option<Effect>;
 
     fn keep_rare(&mut self, effect: Rare) -> Option<Rare>;
@@ -57,6 +60,8 @@ pub trait Journal {
 pub(super) struct AtOnce;
 
 impl Journal for AtOnce {
+    const COMMITS_AT_ONCE: bool = true;
+
     #[inline(always)]
     fn keep(&mut self, effect: Effect) -> Option<Effect> {
         Some(effect)

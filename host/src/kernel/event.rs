@@ -1,9 +1,8 @@
 //! An event, and the key that orders it.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
 
-use parsimony_abi::call::{END, FIRST_TIMER, INLINE, START};
+use parsimony_abi::call::{END, Emit, FIRST_TIMER, INLINE, START};
 use serde::de::Visitor;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -64,7 +63,7 @@ pub struct Key {
 
 impl Key {
     /// Stands for a start hook. Its effects have a positive time or depth, so they sort after it.
-    pub fn of_start(process: ProcessId) -> Self {
+    pub const fn of_start(process: ProcessId) -> Self {
         Self { time: Time::ZERO, depth: 0, priority: 0, sender: process, serial: 0 }
     }
 
@@ -137,11 +136,14 @@ pub struct Event {
 const _: () = assert!(size_of::<Event>() == 64);
 
 impl Event {
+    /// One that is yet to be filled in.
+    pub(super) const BLANK: Self = Self::marker(Key::of_start(ProcessId(0)), Entry::VACANT);
+
     /// One that carries nothing, and stands for something that is no message or timer.
     #[inline]
-    pub fn marker(Key { time, depth, priority, sender, serial }: Key, entry: Entry) -> Self {
-        let (target, channel, payload) = (sender, 0, Payload::EMPTY);
-        Self { time, depth, priority, sender, serial, target, entry, channel, payload }
+    pub const fn marker(Key { time, depth, priority, sender, serial }: Key, entry: Entry) -> Self {
+        let payload = Payload::EMPTY;
+        Self { time, depth, priority, sender, serial, target: sender, entry, channel: 0, payload }
     }
 
     #[inline]
@@ -162,26 +164,35 @@ pub enum Payload {
     /// Zeros follow the first `len` bytes, so that the digest can read whole words.
     Inline { len: u8, bytes: [u8; INLINE] },
     /// Longer than [`INLINE`].
-    Shared(Arc<[u8]>),
+    Long(Box<[u8]>),
 }
 
 impl Payload {
     pub const EMPTY: Self = Self::Inline { len: 0, bytes: [0; INLINE] };
 
+    #[inline]
     pub fn new(data: &[u8]) -> Self {
         if data.len() > INLINE {
-            return Self::Shared(data.into());
+            return Self::Long(data.into());
         }
         let mut bytes = [0; INLINE];
         bytes[..data.len()].copy_from_slice(data);
         Self::Inline { len: data.len() as u8, bytes }
     }
 
+    /// Overwrites an inline payload with that of a message that is not spilled.
+    #[inline(always)]
+    pub(super) fn set_inline(&mut self, emit: &Emit) {
+        let Self::Inline { len, bytes } = self else { unreachable!("it was made empty") };
+        *len = emit.len;
+        bytes.copy_from_slice(&emit.inline);
+    }
+
     #[inline]
     pub fn bytes(&self) -> &[u8] {
         match self {
-            Self::Inline { len, bytes } => &bytes[..usize::from(*len).min(INLINE)],
-            Self::Shared(bytes) => bytes,
+            Self::Inline { len, bytes } => &bytes[..usize::from(*len)],
+            Self::Long(bytes) => bytes,
         }
     }
 }

@@ -1,15 +1,20 @@
 //! Running one event: the call into the model, and the events that it sends.
+//!
+//! [`Partition::execute`] does what nearly every event needs, in one stretch of code. At the first
+//! note or message that needs more, it hands the rest over to [`Partition::dispatch`].
 
 mod convert;
 
 use parsimony_abi::call::{Emit, FIRST_TIMER, SPILLED};
 
 use self::convert::convert;
-use super::queue::Ticket;
+use super::layout::Place;
+use super::queue::{Queue, Ticket};
 use super::{
-    Address, Cause, Effect, Entry, Event, Journal, Partition, Payload, Rare, RecordKind, Timestamp,
+    Cause, Effect, Entry, Event, Journal, Outbox, Partition, Payload, Process, Rare, RecordKind,
+    Store, Timestamp,
 };
-use crate::plugin::{Caller, Invocation};
+use crate::plugin::Invocation;
 use crate::topology::{Endpoint, Graph, Route, Ticks, Time};
 
 /// The most bytes in one message or timer.
@@ -31,17 +36,57 @@ impl Event {
 }
 
 impl Partition<'_> {
-    /// Calls the handler of an event in the store. Nothing but the model's state changes.
+    /// Calls the handler of an event in the store, and carries out what it asks for. The event
+    /// stays in the store. `is_followed` is what [`Capture::follows_events`] says.
+    ///
+    /// [`Capture::follows_events`]: super::Capture::follows_events
     #[inline(always)]
-    pub fn invoke(&mut self, ticket: Ticket) {
+    pub fn execute<J: Journal>(&mut self, ticket: Ticket, is_followed: bool, journal: &mut J) {
         let process = &mut self.processes[ticket.target().index()];
-        self.caller
-            .call(&mut process.instance, self.store[ticket.slot()].invocation(process.serial));
+        let event = &self.store[ticket.slot()];
+        let now = event.timestamp();
+        if J::COMMITS_AT_ONCE {
+            self.ledger.reached = now;
+            self.ledger.count(process, event);
+        }
+        let invocation = event.invocation(process.serial);
+        self.caller.call_ignoring(&mut process.instance, invocation, process.ignored);
+        if is_followed {
+            self.record_event(ticket, journal);
+            return self.dispatch(ticket, journal);
+        }
+        let other_notes = self.ledger.take_stats(process, now.time, &self.caller, journal);
+        if other_notes > 0 {
+            return self.dispatch_last(ticket, other_notes, journal);
+        }
+        let (store, queue, outbox) = (&mut self.store, &mut self.queue, &mut self.outbox);
+        let mut post = Post { store, queue, outbox };
+        let mut emits = self.caller.effects().emits.iter();
+        while let Some(emit) = emits.next() {
+            if emit.len == SPILLED {
+            } else if emit.port >= FIRST_TIMER {
+                if let Some(due) = due(now, emit.delay, self.graph) {
+                    let way = (timer_route(process, emit), Place::Here(ticket.target()));
+                    post.send(process, due, emit, way, |it| it.set_inline(emit), journal);
+                    continue;
+                }
+            } else if let Some(route) =
+                self.graph.wiring.usual_route(process.outlets, emit.port, emit.channel)
+                && let Some(delay) = route.delay.0.checked_add(emit.delay)
+                && let Some(due) = due(now, delay, self.graph)
+            {
+                let way = (route, self.layout.place(route.to.process, self.id));
+                post.send(process, due, emit, way, |it| it.set_inline(emit), journal);
+                continue;
+            }
+            let count = emits.len() + 1;
+            return self.send_last(ticket, count, journal);
+        }
     }
 
     /// Records the event itself, if that is asked for.
-    #[inline(always)]
-    pub fn record_event(&mut self, ticket: Ticket, journal: &mut impl Journal) {
+    #[inline(never)]
+    pub(super) fn record_event(&mut self, ticket: Ticket, journal: &mut impl Journal) {
         if self.capture.detail.is_some() {
             let event = &self.store[ticket.slot()];
             let Event { entry, channel, .. } = *event;
@@ -52,93 +97,73 @@ impl Partition<'_> {
 
     /// Carries out what the last call asked for. Its event or hook is still in the store.
     #[inline(always)]
-    pub fn dispatch(&mut self, ticket: Ticket, journal: &mut impl Journal) {
-        if self.take_notes(ticket, journal).is_continue()
-            && let Err(cause) = self.send::<false>(0, ticket, journal)
-        {
+    pub(super) fn dispatch(&mut self, ticket: Ticket, journal: &mut impl Journal) {
+        self.dispatch_last(ticket, self.caller.effects().notes.len(), journal);
+    }
+
+    /// The same, if only so many of its last notes are left.
+    #[cold]
+    #[inline(never)]
+    fn dispatch_last(&mut self, ticket: Ticket, notes: usize, journal: &mut impl Journal) {
+        if self.take_last_notes(ticket, notes, journal).is_continue() {
+            self.send_last(ticket, self.caller.effects().emits.len(), journal);
+        }
+    }
+
+    /// Sends the last call's last `count` messages and timers.
+    #[cold]
+    #[inline(never)]
+    fn send_last(&mut self, ticket: Ticket, count: usize, journal: &mut impl Journal) {
+        if let Err(cause) = self.try_send_last(ticket, count, journal) {
             self.rare(ticket, Rare::Failure(cause), journal);
         }
     }
 
-    /// Takes over from the first message that needs converting, so that no other pays for that.
-    #[cold]
-    #[inline(never)]
-    fn send_converting(
-        &mut self,
-        first: usize,
-        ticket: Ticket,
-        journal: &mut impl Journal,
-    ) -> Result<(), Cause> {
-        self.send::<true>(first, ticket, journal)
-    }
-
-    /// Sends the last call's messages and timers from the `first` on.
     #[inline(always)]
-    fn send<const CONVERTS: bool>(
+    fn try_send_last(
         &mut self,
-        first: usize,
         ticket: Ticket,
+        count: usize,
         journal: &mut impl Journal,
     ) -> Result<(), Cause> {
-        let graph = self.graph;
+        let (graph, effects) = (self.graph, self.caller.effects());
         let process = &mut self.processes[ticket.target().index()];
-        let mut emits = self.caller.effects().emits[first..].iter();
-        while let Some(emit) = emits.next() {
+        let now = self.store[ticket.slot()].timestamp();
+        for emit in &effects.emits[effects.emits.len() - count..] {
             let from = Endpoint { process: process.id, port: emit.port };
-            let (route, address) = if emit.port >= FIRST_TIMER {
-                let own = Address { partition: self.id, local: ticket.target() };
-                (Route { to: from, channel: 0, delay: Ticks(0), converts: false }, own)
-            } else {
-                let route = graph.wiring.route(process.outlets, emit.port, emit.channel);
-                let route = route.ok_or_else(|| no_channel(emit))?;
-                if !CONVERTS && route.converts {
-                    let place = self.caller.effects().emits.len() - emits.len() - 1;
-                    return self.send_converting(place, ticket, journal);
-                }
-                (route, self.layout.address(route.to.process))
+            let route = match emit.port {
+                FIRST_TIMER.. => timer_route(process, emit),
+                port => (graph.wiring.route(process.outlets, port, emit.channel))
+                    .ok_or_else(|| no_channel(emit))?,
             };
-            let due = match ticket.time.after(Ticks(route.delay.0.saturating_add(emit.delay))) {
-                time if time >= Time::OUT_OF_REACH => past_the_clock(graph)?,
-                time if time > ticket.time => Timestamp::at(time),
-                time => match self.store[ticket.slot()].depth {
-                    depth if depth < graph.settings.max_depth => {
-                        Timestamp { time, depth: depth + 1 }
-                    }
-                    _ => return Err(Cause::ZeroDelayLoop),
-                },
+            let delay = route.delay.0.saturating_add(emit.delay);
+            let due = match due(now, delay, graph) {
+                Some(due) => due,
+                None if delay == 0 => return Err(Cause::ZeroDelayLoop),
+                None => past_the_clock(graph)?,
             };
-            if emit.spill.len > LONGEST_PAYLOAD {
-                return Err(too_long(emit));
+            let sent = match emit.len {
+                SPILLED if emit.spill.len > LONGEST_PAYLOAD => return Err(too_long(emit)),
+                SPILLED => &effects.bytes[emit.spill.range()],
+                len => &emit.inline[..len.into()],
+            };
+            let converted = convert(graph, (from, route.to), sent)?;
+            let payload = Payload::new(converted.as_deref().unwrap_or(sent));
+            if let Payload::Long(bytes) = &payload {
+                self.spilled += bytes.len() as u64;
             }
-            let converted = match CONVERTS && route.converts {
-                true => convert(graph, (from, route.to), emit, self.caller.effects().bytes)?,
-                false => None,
-            };
             let serial = process.serial;
-            process.serial += 1;
-            let event = || Event {
-                time: due.time,
-                depth: due.depth,
-                priority: emit.priority,
-                sender: from.process,
-                serial,
-                target: route.to.process,
-                entry: Entry(route.to.port),
-                channel: route.channel,
-                payload: Payload::EMPTY,
-            };
-            // The event is sent at once either way. The journal notes it only in order to undo it.
-            if address.partition == self.id {
-                let (slot, placed) = self.store.insert(event);
-                load(&mut placed.payload, emit, converted, &self.caller, &mut self.spilled);
-                self.queue.push(Ticket::new(due.time, slot, address.local), &self.store);
-                journal.keep(Effect::Local(slot));
-            } else {
-                let placed = self.outbox.push(address.partition, due, event);
-                load(&mut placed.payload, emit, converted, &self.caller, &mut self.spilled);
-                journal.keep(Effect::Remote { to: address.partition, serial });
-            }
-            if self.capture.covers(from.process, ticket.time) && from.port < FIRST_TIMER {
+            let way = (route, self.layout.place(route.to.process, self.id));
+            let (store, queue, outbox) = (&mut self.store, &mut self.queue, &mut self.outbox);
+            Post { store, queue, outbox }.send(
+                process,
+                due,
+                emit,
+                way,
+                |it| *it = payload,
+                journal,
+            );
+            if self.capture.covers(from.process, now.time) && from.port < FIRST_TIMER {
                 let (to, port) = (route.to.process, from.port);
                 let sent = Rare::Record(RecordKind::Sent { to, port, arrival: due.time, serial });
                 if let Some(sent) = journal.keep_rare(sent) {
@@ -150,32 +175,72 @@ impl Partition<'_> {
     }
 }
 
-/// Fills an empty payload where it lies, and counts its bytes if it is long.
-#[inline(always)]
-fn load(
-    payload: &mut Payload,
-    emit: &Emit,
-    converted: Option<Payload>,
-    caller: &Caller<'_>,
-    spilled: &mut u64,
-) {
-    if let Some(converted) = converted {
-        if let Payload::Shared(bytes) = &converted {
-            *spilled += bytes.len() as u64;
+/// Where a partition puts new events.
+struct Post<'a> {
+    store: &'a mut Store,
+    queue: &'a mut Queue,
+    outbox: &'a mut Outbox,
+}
+
+impl Post<'_> {
+    /// The event is sent at once in any case. The journal notes it only in order to undo it.
+    ///
+    /// It is written where it will lie, and `load` fills in its payload there. Copying it from the
+    /// stack, right after its fields were written there, would stall the processor.
+    #[inline(always)]
+    fn send(
+        &mut self,
+        sender: &mut Process<'_>,
+        due: Timestamp,
+        emit: &Emit,
+        (route, place): (Route, Place),
+        load: impl FnOnce(&mut Payload),
+        journal: &mut impl Journal,
+    ) {
+        let fill = |event: &mut Event| {
+            event.time = due.time;
+            event.depth = due.depth;
+            event.target = route.to.process;
+            event.entry = Entry(route.to.port);
+            event.channel = route.channel;
+            event.priority = emit.priority;
+            event.sender = sender.id;
+            event.serial = sender.serial;
+            sender.serial = event.serial + 1;
+            load(&mut event.payload);
+        };
+        match place {
+            Place::Here(local) => {
+                let (slot, event) = self.store.occupy();
+                fill(event);
+                self.queue.push(Ticket::new(due.time, slot, local), self.store);
+                journal.keep(Effect::Local(slot));
+            }
+            Place::In(to) => {
+                let event = self.outbox.push(to, due, || Event::BLANK);
+                fill(event);
+                journal.keep(Effect::Remote { to, serial: event.serial });
+            }
         }
-        *payload = converted;
-        return;
     }
-    match (emit.len, payload) {
-        (SPILLED, payload) => {
-            *payload = Payload::new(&caller.effects().bytes[emit.spill.range()]);
-            *spilled += u64::from(emit.spill.len);
-        }
-        (_, Payload::Inline { len, bytes }) => {
-            *len = emit.len;
-            bytes.copy_from_slice(&emit.inline);
-        }
-        (_, Payload::Shared(_)) => unreachable!("it was made empty"),
+}
+
+#[inline(always)]
+fn timer_route(owner: &Process<'_>, emit: &Emit) -> Route {
+    let to = Endpoint { process: owner.id, port: emit.port };
+    Route { to, channel: 0, delay: Ticks(0) }
+}
+
+/// When an event is due; `None` if that is past the end of the clock, or too deep.
+#[inline(always)]
+fn due(now: Timestamp, delay: u64, graph: &Graph) -> Option<Timestamp> {
+    let time = Time(now.time.0.wrapping_add(delay));
+    if time > now.time {
+        (time < Time::OUT_OF_REACH).then_some(Timestamp::at(time))
+    } else if delay == 0 && now.depth < graph.settings.max_depth {
+        Some(Timestamp { time, depth: now.depth + 1 })
+    } else {
+        None
     }
 }
 

@@ -22,6 +22,13 @@ pub struct Address {
     pub local: Local,
 }
 
+/// Where a process lives, as one partition sees it.
+#[derive(Clone, Copy)]
+pub(super) enum Place {
+    Here(Local),
+    In(PartitionId),
+}
+
 pub struct Layout {
     addresses: Vec<Address>,
     members: Vec<Vec<ProcessId>>,
@@ -48,11 +55,22 @@ impl Layout {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn place(&self, process: ProcessId, seen_from: PartitionId) -> Place {
+        match self.address(process) {
+            Address { partition, .. } if self.partitions() > 1 && partition != seen_from => {
+                Place::In(partition)
+            }
+            Address { local, .. } => Place::Here(local),
+        }
+    }
+
     /// A partition's processes, in name order.
     pub fn members(&self, partition: PartitionId) -> &[ProcessId] {
         &self.members[partition.index()]
     }
 
+    #[inline(always)]
     pub fn partitions(&self) -> usize {
         self.members.len()
     }

@@ -2,11 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use parsimony_abi::call::{Note, ignores};
+
+use super::digest::Salt;
 use super::labels::{LabelId, Labels};
 use super::sampler::{Sampler, Samples};
 use super::stats::{SavedStat, Selection, Stat};
 use super::stop::Stops;
-use super::{Event, Failure, Key, Process, Rare, Record, StopRequest, Timestamp};
+use super::{Effect, Event, Failure, Journal, Key, Process, Rare, Record, StopRequest, Timestamp};
+use crate::plugin::Caller;
 use crate::topology::{ProcessId, Settings, Time};
 
 /// A zero-delay loop is blamed on the processes that ran in so many last steps before the limit.
@@ -31,6 +35,7 @@ pub struct Ledger {
     /// Those are gathered all the same, since a checkpoint must hold them.
     pub gathers_unreported: bool,
     pub(super) labels: Labels,
+    salt: Salt,
     warmup: Time,
     deep_from: u32,
     sampler: Option<Sampler>,
@@ -54,6 +59,7 @@ impl Ledger {
             unreported: Vec::new(),
             gathers_unreported: false,
             labels: Labels::default(),
+            salt: Salt::default(),
             warmup: settings.warmup,
             deep_from,
             sampler: None,
@@ -69,7 +75,7 @@ impl Ledger {
         name: &str,
         selection: &Selection,
     ) {
-        process.first_stat = self.stats.len();
+        process.first_stat = self.stats.len().try_into().expect("under 2^32 statistics");
         let start = self.start(process);
         self.stats.extend(process.declared().iter().map(|info| Stat::new(info.kind, start)));
         if !selection.is_everything() {
@@ -80,13 +86,14 @@ impl Ledger {
                     // A counter is the cheapest place for values that nobody reads, and needs no
                     // further test in each event.
                     self.plain(process)[usize::from(stat)] = Stat::Counter(0);
+                    process.ignored |= ignores(stat);
                 }
             }
         }
         for SavedStat { stat, label, value } in saved {
             match label {
                 _ if self.ignores(process, stat) => {}
-                None => self.stats[process.first_stat + usize::from(stat)] = value,
+                None => self.stats[process.place_of(stat)] = value,
                 Some(label) => {
                     let label = self.labels.find(process.id, stat, label.as_bytes());
                     *self.labels.get_mut(label).1 = Some(value);
@@ -97,7 +104,7 @@ impl Ledger {
 
     #[inline(always)]
     pub(super) fn is_unreported(&self, process: &Process<'_>, stat: u16) -> bool {
-        self.unreported.get(process.first_stat + usize::from(stat)) == Some(&true)
+        self.unreported.get(process.place_of(stat)) == Some(&true)
     }
 
     /// Whether a statistic is not gathered at all.
@@ -115,7 +122,7 @@ impl Ledger {
     #[inline(always)]
     pub fn count(&mut self, process: &mut Process<'_>, event: &Event) {
         self.events += 1;
-        process.digest.absorb(event);
+        process.digest.absorb(event, &self.salt);
         self.warm_up(process, event.time);
         if event.depth >= self.examined_from {
             self.examine(event);
@@ -148,12 +155,16 @@ impl Ledger {
     /// Restarts a process's statistics if this is the first that it sees of the warm-up time.
     #[inline(always)]
     pub(super) fn warm_up(&mut self, process: &mut Process<'_>, now: Time) {
-        if !process.warm && now >= self.warmup {
-            self.restart(process);
+        if !process.warm {
+            unlikely();
+            if now >= self.warmup {
+                self.restart(process);
+            }
         }
     }
 
     #[cold]
+    #[inline(never)]
     fn restart(&mut self, process: &mut Process<'_>) {
         process.warm = true;
         let warmup = self.warmup;
@@ -164,20 +175,67 @@ impl Ledger {
     /// A process's statistics, but for those with labels.
     #[inline(always)]
     pub(super) fn plain(&mut self, process: &Process<'_>) -> &mut [Stat] {
-        &mut self.stats[process.first_stat..][..process.stat_count.into()]
+        &mut self.stats[process.place_of(0)..process.place_of(process.stat_count)]
+    }
+
+    /// Enters the last call's notes as far as they are of statistics, and returns how many are left.
+    #[inline(always)]
+    pub(super) fn take_stats(
+        &mut self,
+        process: &Process<'_>,
+        now: Time,
+        caller: &Caller<'_>,
+        journal: &mut impl Journal,
+    ) -> usize {
+        let mut stats = self.plain(process);
+        let mut notes = caller.effects().notes.iter();
+        while let Some(note) = notes.next() {
+            let stat = usize::from(note.stat);
+            if note.kind > Note::SET || stat >= stats.len() {
+                return notes.len() + 1;
+            }
+            if note.text.len > 0 {
+                self.take_labelled(process, now, note, caller, journal);
+                stats = self.plain(process);
+            } else if journal.keep(Effect::Stat { stat: note.stat, value: note.value }).is_some() {
+                stats[stat].apply(note.value, now);
+            }
+        }
+        0
+    }
+
+    // It is not rare, but the hint keeps the registers for the statistics that have no label.
+    #[cold]
+    #[inline(never)]
+    fn take_labelled(
+        &mut self,
+        process: &Process<'_>,
+        now: Time,
+        &Note { stat, value, text, .. }: &Note,
+        caller: &Caller<'_>,
+        journal: &mut impl Journal,
+    ) {
+        if let Some(label) = caller.effects().bytes.get(text.range())
+            && !self.ignores(process, stat)
+        {
+            let label = self.labels.find(process.id, stat, label);
+            if journal.keep(Effect::Labelled { label, value }).is_some() {
+                self.apply_labelled(process, now, label, value);
+            }
+        }
     }
 
     #[inline(always)]
     pub(super) fn apply(&mut self, process: &Process<'_>, now: Time, stat: u16, value: u64) {
-        self.stats[process.first_stat + usize::from(stat)].apply(value, now);
+        self.stats[process.place_of(stat)].apply(value, now);
     }
 
     #[inline(always)]
     pub(super) fn prefetch(&self, process: &Process<'_>) {
-        super::prefetch(self.stats.as_ptr().wrapping_add(process.first_stat));
+        super::prefetch(self.stats.as_ptr().wrapping_add(process.place_of(0)));
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn apply_labelled(
         &mut self,
         process: &Process<'_>,
@@ -185,10 +243,17 @@ impl Ledger {
         label: LabelId,
         value: u64,
     ) {
+        match self.labels.get_mut(label).1 {
+            Some(stat) => stat.apply(value, now),
+            None => self.begin_labelled(process, label).apply(value, now),
+        }
+    }
+
+    #[cold]
+    fn begin_labelled(&mut self, process: &Process<'_>, label: LabelId) -> &mut Stat {
         let start = self.start(process);
-        let (stat, slot) = self.labels.get_mut(label);
-        let empty = || Stat::new(process.declared()[usize::from(stat)].kind, start);
-        slot.get_or_insert_with(empty).apply(value, now);
+        let (stat, value) = self.labels.get_mut(label);
+        value.insert(Stat::new(process.declared()[usize::from(stat)].kind, start))
     }
 
     #[inline(never)]
@@ -229,7 +294,7 @@ impl Ledger {
         process: &Process<'_>,
     ) -> impl Iterator<Item = (u16, Option<Box<str>>, &Stat)> {
         let id = process.id;
-        (0..process.stat_count).zip(&self.stats[process.first_stat..]).flat_map(
+        (0..process.stat_count).zip(&self.stats[process.place_of(0)..]).flat_map(
             move |(at, plain)| {
                 let labels = self.labels.of(id, at);
                 let labelled = labels.map(move |(label, stat)| (at, Some(label.into()), stat));
@@ -238,3 +303,7 @@ impl Ledger {
         )
     }
 }
+
+/// Has the compiler put the branch that calls it out of the way.
+#[cold]
+fn unlikely() {}

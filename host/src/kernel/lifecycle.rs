@@ -94,6 +94,7 @@ impl<'g> Partition<'g> {
             digest,
             outlets,
             first_stat: 0,
+            ignored: 0,
             stat_count,
             warm,
         };
@@ -109,7 +110,7 @@ impl<'g> Partition<'g> {
 
     /// Commits the effects of a hook that was just called. What an end hook sends is dropped.
     fn commit_hook(&mut self, process: Local, key: Key, hook: Entry) {
-        let (slot, _) = self.store.insert(|| Event::marker(key, hook));
+        let slot = self.store.insert(Event::marker(key, hook));
         let ticket = Ticket::new(key.time, slot, process);
         match hook {
             Entry::END => _ = self.take_notes(ticket, &mut AtOnce),

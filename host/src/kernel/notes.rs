@@ -11,32 +11,18 @@ use crate::topology::Time;
 
 impl Partition<'_> {
     /// Enters the notes of the last call, and breaks if it failed.
-    #[inline(always)]
     pub(super) fn take_notes(
         &mut self,
         ticket: Ticket,
         journal: &mut impl Journal,
     ) -> ControlFlow<()> {
-        let process = &self.processes[ticket.target().index()];
-        let stats = if self.capture.levels { &mut [] } else { self.ledger.plain(process) };
-        let mut notes = self.caller.effects().notes;
-        while let [Note { kind, stat, value, text, .. }, ref rest @ ..] = *notes {
-            let is_plain = kind <= Note::SET && text.len == 0;
-            let Some(plain) = stats.get_mut(usize::from(stat)).filter(|_| is_plain) else {
-                return self.take_last_notes(ticket, notes.len(), journal);
-            };
-            if journal.keep(Effect::Stat { stat, value }).is_some() {
-                plain.apply(value, ticket.time);
-            }
-            notes = rest;
-        }
-        ControlFlow::Continue(())
+        self.take_last_notes(ticket, self.caller.effects().notes.len(), journal)
     }
 
     /// Enters the last `count` notes. If the call failed, the statistics that were entered before
     /// them do no harm, since the run then has no result.
     #[inline(never)]
-    fn take_last_notes(
+    pub(super) fn take_last_notes(
         &mut self,
         ticket: Ticket,
         count: usize,

@@ -30,7 +30,9 @@ pub struct Process<'g> {
     pub config: u32,
     pub(super) digest: ProcessDigest,
     pub(super) outlets: Outlets,
-    pub(super) first_stat: usize,
+    pub(super) first_stat: u32,
+    /// The bits of the ABI's `wants` for those of its statistics that are not gathered.
+    pub(super) ignored: u32,
     pub(super) stat_count: u16,
     /// Its statistics have restarted at the warm-up time.
     pub(super) warm: bool,
@@ -39,6 +41,12 @@ pub struct Process<'g> {
 const _: () = assert!(size_of::<Process<'_>>() == 64);
 
 impl<'g> Process<'g> {
+    /// Where the ledger keeps one of its statistics.
+    #[inline(always)]
+    pub(super) fn place_of(&self, stat: u16) -> usize {
+        self.first_stat as usize + usize::from(stat)
+    }
+
     pub(super) fn declared(&self) -> &'g [StatInfo] {
         &self.instance.config().model.info.stats
     }
@@ -108,45 +116,57 @@ impl<'g> Partition<'g> {
     #[inline]
     pub fn accept(&mut self, event: Event) -> Slot {
         let (time, target) = (event.time, self.layout.address(event.target).local);
-        let (slot, _) = self.store.insert(|| event);
+        let slot = self.store.insert(event);
         self.queue.push(Ticket::new(time, slot, target), &self.store);
         slot
     }
 
     /// The next event. It may be a timer whose cancellation can still be undone.
-    #[inline(always)]
+    #[inline]
     pub fn peek(&mut self) -> Option<Ticket> {
         loop {
             let ticket = self.queue.peek(&self.store)?;
-            let may_be_void =
-                self.store[ticket.slot()].entry == Entry::RETRACTED || self.cancelled.len() > 0;
-            if !may_be_void || !self.discard_if_void(ticket) {
+            if !self.may_be_void(ticket) || !self.discard_if_void(ticket) {
                 return Some(ticket);
             }
             self.queue.pop();
         }
     }
 
+    #[inline(always)]
+    fn may_be_void(&self, ticket: Ticket) -> bool {
+        (self.retracted > 0 && self.store[ticket.slot()].entry == Entry::RETRACTED)
+            || self.cancelled.has_any(ticket.target())
+    }
+
     /// Takes the next event out of the queue, though not the store, if it is before a bound.
     #[inline(always)]
     pub fn pop_before(&mut self, bound: Timestamp) -> Option<Ticket> {
-        let ticket = self.peek()?;
-        if ticket.time >= bound.time && self.store[ticket.slot()].timestamp() >= bound {
-            return None;
-        }
-        self.queue.pop();
+        let ticket = match self.queue.ready() {
+            Some(ticket) if ticket.time < bound.time && !self.may_be_void(ticket) => {
+                self.queue.pop();
+                ticket
+            }
+            _ => self.search_before(bound)?,
+        };
         // Two stages, since the process says where its state and its statistics are.
-        if let Some(later) = self.queue.upcoming(7) {
+        if let Some([later, .., soon, _, _]) = self.queue.upcoming() {
             self.store.prefetch(later.slot());
             prefetch(self.processes.as_ptr().wrapping_add(later.target().index()));
-        }
-        if let Some(soon) = self.queue.upcoming(3) {
             let process = &self.processes[soon.target().index()];
             prefetch(process.instance.address());
             prefetch(process.instance.address().wrapping_add(48));
             prefetch(self.graph.wiring.address(process.outlets));
             self.ledger.prefetch(process);
         }
+        Some(ticket)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search_before(&mut self, bound: Timestamp) -> Option<Ticket> {
+        let ticket = self.peek().filter(|next| self.store[next.slot()].timestamp() < bound)?;
+        self.queue.pop();
         Some(ticket)
     }
 
@@ -161,21 +181,21 @@ impl<'g> Partition<'g> {
     }
 
     /// Runs and commits up to `budget` events before a bound, and returns their number.
+    #[inline(never)]
     pub fn run(&mut self, bound: Timestamp, budget: usize) -> usize {
-        let mut ran = 0;
-        while ran < budget
+        let (mut left, is_followed) = (budget, self.capture.follows_events());
+        while left > 0
             && !self.ledger.is_halted()
             && let Some(ticket) = self.pop_before(bound)
         {
-            self.invoke(ticket);
-            self.commit_invoked(ticket);
-            ran += 1;
+            self.execute(ticket, is_followed, &mut AtOnce);
+            self.store.remove(ticket.slot());
+            left -= 1;
         }
-        ran
+        budget - left
     }
 
     /// Commits an event with the effects of the last call.
-    #[inline(always)]
     pub fn commit_invoked(&mut self, ticket: Ticket) {
         let event = &self.store[ticket.slot()];
         self.ledger.count(&mut self.processes[ticket.target().index()], event);
@@ -188,7 +208,9 @@ impl<'g> Partition<'g> {
     #[inline(always)]
     pub fn is_cancelled(&self, ticket: Ticket) -> bool {
         let event = &self.store[ticket.slot()];
-        self.cancelled.get(ticket.target(), event.serial).is_some() && event.entry.is_timer()
+        self.cancelled.has_any(ticket.target())
+            && event.entry.is_timer()
+            && self.cancelled.get(ticket.target(), event.serial).is_some()
     }
 
     /// Takes back a cancellation, or forgets one whose timer is gone.
@@ -203,6 +225,7 @@ impl<'g> Partition<'g> {
     }
 
     /// Removes an event from the store if it can never run.
+    #[inline(always)]
     fn discard_if_void(&mut self, ticket: Ticket) -> bool {
         let Event { entry, serial, .. } = self.store[ticket.slot()];
         if entry == Entry::RETRACTED {

@@ -79,6 +79,12 @@ pub enum RecordKind {
 }
 
 impl Capture {
+    /// Whether events, or the levels that they set, may be recorded.
+    #[inline(always)]
+    pub fn follows_events(&self) -> bool {
+        self.levels || self.detail.is_some()
+    }
+
     /// Whether detail is wanted of a process at a time.
     #[inline(always)]
     pub fn covers(&self, process: ProcessId, time: Time) -> bool {

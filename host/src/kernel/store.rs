@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::{Entry, Event, Key, Payload, prefetch};
+use super::{Entry, Event, Payload, prefetch};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Slot(pub(super) u32);
@@ -21,28 +21,37 @@ pub struct Store {
 }
 
 impl Store {
-    /// Takes a function, so that the event is written straight into its slot. Copying it from the
-    /// stack, right after its fields were written there, stalls the processor.
     #[inline(always)]
-    pub fn insert(&mut self, event: impl FnOnce() -> Event) -> (Slot, &mut Event) {
+    pub fn insert(&mut self, event: Event) -> Slot {
+        let (slot, line) = self.occupy();
+        // A vacant line has nothing to drop.
+        std::mem::forget(std::mem::replace(line, event));
+        slot
+    }
+
+    /// Takes a vacant line, all of whose fields the caller must set. Its payload is inline.
+    #[inline(always)]
+    pub(super) fn occupy(&mut self) -> (Slot, &mut Event) {
         let slot = self.free;
+        self.len += 1;
         if slot.0 as usize >= self.lines.len() {
-            self.grow();
+            return (slot, self.grow());
         }
         let lines = self.lines.as_ptr();
         let Line(line) = &mut self.lines[slot.0 as usize];
-        self.free = Slot(line.channel);
-        self.len += 1;
-        prefetch(lines.wrapping_add(line.channel as usize));
-        // A vacant line has nothing to drop.
-        std::mem::forget(std::mem::replace(line, event()));
+        let next = line.channel;
+        self.free = Slot(next);
+        prefetch(lines.wrapping_add(next as usize));
         (slot, line)
     }
 
+    #[cold]
     #[inline(never)]
-    fn grow(&mut self) {
-        let channel = self.free.0.checked_add(1).expect("under 2^32 events in a partition");
-        self.lines.push(Line(Event { channel, ..Event::marker(Key::default(), Entry::VACANT) }));
+    fn grow(&mut self) -> &mut Event {
+        let place = self.lines.len();
+        self.free.0 = self.free.0.checked_add(1).expect("under 2^32 events in a partition");
+        self.lines.push(Line(Event::BLANK));
+        &mut self.lines[place].0
     }
 
     #[inline(always)]
@@ -53,8 +62,8 @@ impl Store {
         line.channel = self.free.0;
         self.free = slot;
         self.len -= 1;
-        if let Payload::Shared(_) = line.payload {
-            line.payload = Payload::EMPTY;
+        if let Payload::Long(_) = line.payload {
+            empty(&mut line.payload);
         }
     }
 
@@ -74,6 +83,12 @@ impl Store {
     pub fn prefetch(&self, slot: Slot) {
         prefetch(self.lines.as_ptr().wrapping_add(slot.0 as usize));
     }
+}
+
+#[cold]
+#[inline(never)]
+fn empty(payload: &mut Payload) {
+    *payload = Payload::EMPTY;
 }
 
 impl Index<Slot> for Store {

@@ -6,7 +6,7 @@ use std::ptr;
 use std::sync::Arc;
 
 use abi_stable::std_types::RVec;
-use parsimony_abi::call::{Call, Emit, Note};
+use parsimony_abi::call::{Call, Emit, Note, ignores};
 use parsimony_abi::setup::{Refusal, Remark, Setup};
 use parsimony_abi::table::{ConfigPtr, ModelTable, ParamFile, Seed, StatePtr};
 use parsimony_abi::units::Clock;
@@ -220,7 +220,19 @@ impl<'g> Caller<'g> {
 
     #[inline(always)]
     pub fn call(&mut self, instance: &mut Instance<'g>, with: Invocation<'_>) -> Effects<'_> {
+        self.call_ignoring(instance, with, 0)
+    }
+
+    /// The model may leave out the statistics whose bits of [`Call::wants`] are `ignored`.
+    #[inline(always)]
+    pub fn call_ignoring(
+        &mut self,
+        instance: &mut Instance<'g>,
+        with: Invocation<'_>,
+        ignored: u32,
+    ) -> Effects<'_> {
         let call = &mut self.call;
+        call.wants = call.wants & (ignores(0) - 1) | ignored;
         call.process = with.process;
         call.now = with.now;
         call.serial = with.serial;

@@ -41,6 +41,8 @@ impl Pool {
         bucket.len += 1;
     }
 
+    #[cold]
+    #[inline(never)]
     fn extend(&mut self, bucket: &mut Bucket) {
         let chunk = self.free.pop().unwrap_or_else(|| {
             self.chunks.push([Ticket::default(); CHUNK]);

@@ -7,9 +7,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Ticket;
 use super::buckets::{Bucket, Pool};
 use super::sort::{Sorter, precedes, span};
+use super::{LOOK_AHEAD, Ticket};
 use crate::kernel::{Key, Store};
 use crate::topology::Time;
 
@@ -18,10 +18,12 @@ const FEW: usize = 32;
 /// A fuller bucket would not be sorted within the cache, and gets a rung of its own.
 const MOST_SORTED: usize = 8192;
 /// How far from the front a new event may be put straight into the sorted list.
-const REACH: usize = 12;
+const REACH: usize = 32;
 const MOST_RUNGS: usize = 16;
 
-/// Buckets of equal width, and a last one that takes everything from there to `end`.
+/// Buckets of equal width, and a last one that takes everything from there to `end`. The default
+/// has none, and takes nothing.
+#[derive(Default)]
 struct Rung {
     start: Time,
     /// The logarithm of a bucket's width.
@@ -35,8 +37,9 @@ struct Rung {
 impl Rung {
     #[inline(always)]
     fn bucket(&mut self, time: Time) -> &mut Bucket {
-        let index = ((time.0 - self.start.0) >> self.shift).min(self.buckets.len() as u64 - 1);
-        &mut self.buckets[index as usize]
+        let index = ((time.0 - self.start.0) >> self.shift) as usize;
+        let last = self.buckets.len().checked_sub(1).expect("a rung with buckets");
+        &mut self.buckets[index.min(last)]
     }
 }
 
@@ -47,8 +50,10 @@ pub struct Ladder {
     sorted: Vec<Ticket>,
     /// What came after `sorted` was made, and belongs far from its front.
     late: BinaryHeap<Reverse<(Key, Ticket)>>,
-    /// Each lies wholly before the untaken buckets of the one before it.
-    rungs: Vec<Rung>,
+    /// The rung of the nearest buckets, which most new events go to.
+    lowest: Rung,
+    /// The others. Each lies wholly before the untaken buckets of the one before it.
+    upper: Vec<Rung>,
     pool: Pool,
     unsorted: Vec<Ticket>,
     sorter: Sorter,
@@ -57,43 +62,62 @@ pub struct Ladder {
 impl Default for Ladder {
     fn default() -> Self {
         let buckets = vec![Bucket::default()];
+        let all = Rung { start: Time::ZERO, shift: 0, end: Time::NEVER, buckets, next: 0 };
+        Self { lowest: all, ..Self::without_rungs() }
+    }
+}
+
+impl Ladder {
+    /// One that takes no events.
+    pub fn without_rungs() -> Self {
         Self {
             sorted_until: Time::ZERO,
             sorted: Vec::new(),
             late: BinaryHeap::new(),
-            rungs: vec![Rung { start: Time::ZERO, shift: 0, end: Time::NEVER, buckets, next: 0 }],
+            lowest: Rung::default(),
+            upper: Vec::new(),
             pool: Pool::default(),
             unsorted: Vec::new(),
             sorter: Sorter::default(),
         }
     }
-}
 
-impl Ladder {
-    /// The ticket's time is before [`Time::NEVER`].
+    /// Says whether it took the ticket, whose time must be before [`Time::NEVER`].
     #[inline(always)]
-    pub fn push(&mut self, ticket: Ticket, store: &Store) {
+    pub fn push(&mut self, ticket: Ticket, store: &Store) -> bool {
         if ticket.time < self.sorted_until {
-            return match self.sorted[..] {
-                [.., front] if front.time <= ticket.time => self.push_near(ticket, store),
-                _ => self.sorted.push(ticket),
-            };
+            self.push_near(ticket, store);
+        } else if ticket.time < self.lowest.end {
+            self.pool.push(self.lowest.bucket(ticket.time), ticket);
+        } else if let Some(rung) = self.upper.iter_mut().rev().find(|it| ticket.time < it.end) {
+            self.pool.push(rung.bucket(ticket.time), ticket);
+        } else {
+            return false;
         }
-        let rung = self.rungs.iter_mut().rev().find(|rung| ticket.time < rung.end);
-        self.pool.push(rung.expect("rungs to the end of time").bucket(ticket.time), ticket);
+        true
     }
 
+    #[inline(always)]
     fn push_near(&mut self, ticket: Ticket, store: &Store) {
-        let mut place = self.sorted.len();
-        if place > REACH && precedes(self.sorted[place - 1 - REACH], ticket, store) {
-            return self.late.push(Reverse((store[ticket.slot()].key(), ticket)));
+        let len = self.sorted.len();
+        if len > REACH && precedes(self.sorted[len - 1 - REACH], ticket, store) {
+            return self.push_late(ticket, store);
         }
         self.sorted.push(ticket);
-        while place > 0 && precedes(self.sorted[place - 1], ticket, store) {
-            self.sorted[place] = self.sorted[place - 1];
-            place -= 1;
+        let mut unpassed = &mut self.sorted[..];
+        while let [.., other, own] = unpassed
+            && precedes(*other, ticket, store)
+        {
+            *own = *other;
+            *other = ticket;
+            unpassed = unpassed.split_last_mut().map_or(&mut [], |(_, rest)| rest);
         }
-        self.sorted[place] = ticket;
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn push_late(&mut self, ticket: Ticket, store: &Store) {
+        self.late.push(Reverse((store[ticket.slot()].key(), ticket)));
     }
 
     /// The least event, if it takes no work to find.
@@ -116,13 +140,13 @@ impl Ladder {
     }
 
     #[inline(always)]
-    pub fn upcoming(&self, after: usize) -> Option<Ticket> {
-        (self.sorted.len() > after).then(|| self.sorted[self.sorted.len() - after - 1])
+    pub fn upcoming(&self) -> Option<&[Ticket; LOOK_AHEAD]> {
+        self.sorted.last_chunk()
     }
 
     /// Puts the least event at the front of `sorted`.
     fn bring_forward(&mut self, store: &Store) {
-        if self.late.len() > self.sorted.len().max(FEW) && self.rungs.len() < MOST_RUNGS {
+        if self.late.len() > self.sorted.len().max(FEW) && self.upper.len() < MOST_RUNGS {
             // `sorted_until` is too far for the events that are being made.
             self.unsorted.append(&mut self.sorted);
             self.unsorted.extend(self.late.drain().map(|Reverse((_, ticket))| ticket));
@@ -135,15 +159,15 @@ impl Ladder {
             self.sorted.push(late);
         }
         while self.sorted.is_empty()
-            && let Some(rung) = self.rungs.last_mut()
+            && let Some(last) = self.lowest.buckets.len().checked_sub(1)
         {
-            let last = rung.buckets.len() - 1;
+            let rung = &mut self.lowest;
             let index = (rung.next..last).find(|&at| rung.buckets[at].len() > 0).unwrap_or(last);
             self.pool.empty(std::mem::take(&mut rung.buckets[index]), &mut self.unsorted);
             rung.next = index + 1;
             if index == last {
                 self.sorted_until = rung.end;
-                self.rungs.pop();
+                self.lowest = self.upper.pop().unwrap_or_default();
                 self.spread_or_sort(FEW, store);
             } else {
                 let end = u128::from(rung.start.0) + ((rung.next as u128) << rung.shift);
@@ -156,13 +180,14 @@ impl Ladder {
     /// Deals with `unsorted`, which holds all events before `sorted_until`.
     fn spread_or_sort(&mut self, most_sorted: usize, store: &Store) {
         let count = self.unsorted.len();
-        if count > most_sorted && self.rungs.len() < MOST_RUNGS {
+        if count > most_sorted && self.upper.len() < MOST_RUNGS {
             let (start, last) = span(&self.unsorted);
             if start < last {
                 return self.spread(start, last);
             }
         }
         self.sorter.sort(&mut self.unsorted, &mut self.sorted, store);
+        self.sorted.iter().rev().take(LOOK_AHEAD).for_each(|next| store.prefetch(next.slot()));
     }
 
     fn spread(&mut self, start: Time, last: Time) {
@@ -178,14 +203,17 @@ impl Ladder {
             self.pool.push(rung.bucket(ticket.time), ticket);
         }
         self.unsorted.shrink_to(2 * MOST_SORTED);
-        self.rungs.push(rung);
+        let above = std::mem::replace(&mut self.lowest, rung);
+        if !above.buckets.is_empty() {
+            self.upper.push(above);
+        }
         self.sorted_until = start;
     }
 
     pub fn into_tickets(mut self) -> Vec<Ticket> {
         let mut tickets = self.sorted;
         tickets.extend(self.late.into_iter().map(|Reverse((_, ticket))| ticket));
-        for bucket in self.rungs.into_iter().flat_map(|rung| rung.buckets) {
+        for bucket in self.upper.into_iter().chain([self.lowest]).flat_map(|rung| rung.buckets) {
             self.pool.empty(bucket, &mut tickets);
         }
         tickets

@@ -14,6 +14,7 @@ pub struct Lists {
 }
 
 impl Lists {
+    #[cold]
     pub fn push(&mut self, ticket: Ticket, store: &Store) {
         let process = ticket.target().index();
         if self.lists.len() <= process {
@@ -38,6 +39,7 @@ impl Lists {
         self.heads.first().map(|&(_, ticket)| ticket)
     }
 
+    #[cold]
     pub fn pop(&mut self) {
         if let Some((_, ticket)) = self.heads.pop_first() {
             let list = &mut self.lists[ticket.target().index()];

@@ -13,6 +13,9 @@ pub use lists::Lists;
 use super::{Local, Slot, Store};
 use crate::topology::Time;
 
+/// An event is prefetched while so many others run.
+const LOOK_AHEAD: usize = 6;
+
 /// An event as a queue holds it: a quarter of its size, and enough to order all but ties.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Ticket {
@@ -38,8 +41,8 @@ impl Ticket {
     }
 }
 
-/// One list for all processes, or a list for each. It is not an enum, so that `peek` and `pop`
-/// can try the ladder without a branch on the kind. With lists, the ladder stays empty.
+/// One list for all processes, or a list for each. It is not an enum, so that every operation
+/// can try the ladder without a branch on the kind. With lists, the ladder takes no events.
 pub struct Queue {
     ladder: Ladder,
     lists: Option<Box<Lists>>,
@@ -51,21 +54,26 @@ impl Queue {
     }
 
     pub fn multi() -> Self {
-        Self { ladder: Ladder::default(), lists: Some(Box::default()) }
+        Self { ladder: Ladder::without_rungs(), lists: Some(Box::default()) }
     }
 
     #[inline(always)]
     pub fn push(&mut self, ticket: Ticket, store: &Store) {
-        match &mut self.lists {
-            None => self.ladder.push(ticket, store),
-            Some(lists) => lists.push(ticket, store),
+        if !self.ladder.push(ticket, store) {
+            self.lists.as_mut().expect("rungs to the end of time").push(ticket, store);
         }
+    }
+
+    /// The event with the least key, if it takes no work to find.
+    #[inline(always)]
+    pub fn ready(&self) -> Option<Ticket> {
+        self.ladder.ready()
     }
 
     /// The event with the least key.
     #[inline(always)]
     pub fn peek(&mut self, store: &Store) -> Option<Ticket> {
-        self.ladder.ready().or_else(|| self.search(store))
+        self.ready().or_else(|| self.search(store))
     }
 
     #[inline(never)]
@@ -86,10 +94,10 @@ impl Queue {
         }
     }
 
-    /// A guess at the event that will be popped after so many others, for prefetching.
+    /// A guess at the next events, the latest first, for prefetching.
     #[inline(always)]
-    pub fn upcoming(&self, after: usize) -> Option<Ticket> {
-        self.ladder.upcoming(after)
+    pub fn upcoming(&self) -> Option<&[Ticket; LOOK_AHEAD]> {
+        self.ladder.upcoming()
     }
 
     /// Removes all events, in no order.

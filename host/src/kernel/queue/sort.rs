@@ -14,7 +14,13 @@ const SHORT: usize = 16;
 /// Whether one event's key is less than another's.
 #[inline(always)]
 pub fn precedes(a: Ticket, b: Ticket, store: &Store) -> bool {
-    a.time < b.time || (a.time == b.time && store[a.slot()].key() < store[b.slot()].key())
+    a.time <= b.time && (a.time < b.time || precedes_in_tie(a, b, store))
+}
+
+#[cold]
+#[inline(never)]
+fn precedes_in_tie(a: Ticket, b: Ticket, store: &Store) -> bool {
+    store[a.slot()].key() < store[b.slot()].key()
 }
 
 /// The least and the greatest time.
@@ -34,20 +40,20 @@ impl Sorter {
     /// Moves the tickets into `sorted`, which is empty, in descending order of their keys.
     pub fn sort(&mut self, tickets: &mut Vec<Ticket>, sorted: &mut Vec<Ticket>, store: &Store) {
         sorted.extend_from_slice(tickets);
-        let fullest = if tickets.len() > SHORT { self.deal(tickets, sorted) } else { 0 };
-        tickets.clear();
-        if fullest > SHORT {
-            sorted.sort_unstable_by_key(|ticket| Reverse(ticket.time));
+        if tickets.len() > SHORT {
+            self.deal(tickets, sorted);
         }
-        if insertion_sort(sorted) {
+        tickets.clear();
+        if sort_by_time(sorted) {
             for run in sorted.chunk_by_mut(|a, b| a.time == b.time).filter(|run| run.len() > 1) {
                 self.break_ties(run, store);
             }
         }
     }
 
-    /// A counting sort by the leading bits of time. Returns the most tickets in one cell.
-    fn deal(&mut self, tickets: &[Ticket], sorted: &mut [Ticket]) -> usize {
+    /// A counting sort by the leading bits of time.
+    #[inline(never)]
+    fn deal(&mut self, tickets: &[Ticket], sorted: &mut [Ticket]) {
         let (least, most) = span(tickets);
         let range = most.0 - least.0;
         let shift = (range / (2 * tickets.len() as u64)).checked_ilog2().unwrap_or(0);
@@ -58,27 +64,25 @@ impl Sorter {
         for ticket in tickets {
             cells[cell(ticket)] += 1;
         }
-        let (mut before, mut fullest) = (0, 0);
+        let mut end = 0;
         for count in cells.iter_mut() {
-            fullest = fullest.max(*count);
-            let start = before;
-            before += *count;
-            *count = start;
+            end += *count;
+            *count = end;
         }
         for ticket in tickets {
             let place = &mut cells[cell(ticket)];
+            *place -= 1;
             sorted[*place as usize] = *ticket;
-            *place += 1;
         }
-        fullest as usize
     }
 
     /// Sorts tickets of one time. The rest of their keys usually differs in so few bits that it can
     /// stand in for the time, which sorts several times faster than whole keys.
+    #[inline(never)]
     fn break_ties(&mut self, run: &mut [Ticket], store: &Store) {
         let key = |ticket: &Ticket| store[ticket.slot()].key();
-        if run.len() <= SHORT {
-            return run.sort_unstable_by_key(|ticket| Reverse(key(ticket)));
+        if break_few_ties(run, store) {
+            return;
         }
         self.tied.clear();
         self.tied.extend(run.iter().map(key).map(
@@ -106,8 +110,32 @@ impl Sorter {
     }
 }
 
-/// Sorts by descending time, and says whether any two times are equal.
-fn insertion_sort(tickets: &mut [Ticket]) -> bool {
+/// Sorts tickets of one time if they are few and their depths and priorities are small, and says
+/// whether it did. Each is placed by counting the greater keys, which mispredicts no branch.
+fn break_few_ties(run: &mut [Ticket], store: &Store) -> bool {
+    let mut keyed = [(0, Ticket::default()); SHORT];
+    let Some(keyed) = keyed.get_mut(..run.len()) else { return false };
+    for (index, (keyed, &ticket)) in (0..).zip(keyed.iter_mut().zip(&*run)) {
+        let Key { depth, priority, sender, serial, .. } = store[ticket.slot()].key();
+        // The index keeps a retracted event apart from one that was sent again with its key.
+        let (Ok(depth), Ok(priority), Some(back)) =
+            (u16::try_from(depth), i16::try_from(priority), serial.checked_mul(SHORT as u64))
+        else {
+            return false;
+        };
+        let place = u32::from(depth) << 16 | u32::from(priority.abs_diff(i16::MIN));
+        let front = u64::from(place) << 32 | u64::from(sender.0);
+        *keyed = (u128::from(front) << 64 | u128::from(back + index), ticket);
+    }
+    for &(key, ticket) in &*keyed {
+        run[keyed.iter().filter(|(other, _)| *other > key).count()] = ticket;
+    }
+    true
+}
+
+/// Sorts tickets that are mostly in order by descending time, and says whether two times may be
+/// equal.
+fn sort_by_time(tickets: &mut [Ticket]) -> bool {
     let mut ties = false;
     for next in 1..tickets.len() {
         let ticket = tickets[next];
@@ -121,6 +149,10 @@ fn insertion_sort(tickets: &mut [Ticket]) -> bool {
         }
         tickets[place] = ticket;
         ties |= place > 0 && tickets[place - 1].time == ticket.time;
+        if next - place > SHORT {
+            tickets.sort_unstable_by_key(|ticket| Reverse(ticket.time));
+            return true;
+        }
     }
     ties
 }

@@ -52,9 +52,12 @@ impl Pair {
             channel: 0,
             payload: Payload::new(&[]),
         };
-        self.heap.push(Reverse(event.key()));
-        let (slot, target) = (self.store.insert(|| event).0, Local(rng.u32(..7)));
-        self.queue.push(Ticket::new(Time(time), slot, target), &self.store);
+        // Time Warp leaves a retracted event in the queue, and may send another with its key.
+        for event in std::iter::repeat_n(event, if rng.u8(..) == 0 { 2 } else { 1 }) {
+            self.heap.push(Reverse(event.key()));
+            let (slot, target) = (self.store.insert(event), Local(rng.u32(..7)));
+            self.queue.push(Ticket::new(Time(time), slot, target), &self.store);
+        }
     }
 
     fn pop(&mut self, case: &str) -> Option<u64> {

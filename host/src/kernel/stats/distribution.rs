@@ -61,6 +61,7 @@ impl Distribution {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn keep(&mut self, value: f64) {
         let Values::Kept(values) = &mut self.values else { return };

@@ -28,7 +28,7 @@ struct Magnitudes {
 }
 
 impl Histogram {
-    #[inline]
+    #[inline(always)]
     pub fn record(&mut self, value: f64) {
         if value > 0.0 {
             self.positive.record(value);
@@ -66,7 +66,7 @@ impl Histogram {
 }
 
 impl Magnitudes {
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, value: f64) {
         let bucket = (value.to_bits() >> SHIFT) as usize;
         match self.counts.get_mut(bucket.wrapping_sub(self.first)) {
@@ -76,6 +76,7 @@ impl Magnitudes {
     }
 
     #[cold]
+    #[inline(never)]
     fn record_outside(&mut self, bucket: usize) {
         *self.widened_to(bucket) = 1;
     }

@@ -39,7 +39,7 @@ impl Level {
         self.value
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set(&mut self, now: Time, value: f64) {
         if now > self.since {
             self.area += self.value * now.since(self.since).0 as f64;
@@ -53,6 +53,7 @@ impl Level {
     }
 
     #[cold]
+    #[inline(never)]
     fn close_batch(&mut self) {
         // The first span always comes here, and only its value can have held without being set.
         self.include(self.value);

@@ -44,7 +44,7 @@ pub struct TallyFigures {
 }
 
 impl Tally {
-    #[inline]
+    #[inline(always)]
     pub(super) fn record(&mut self, now: Time, value: f64) {
         self.distribution.record(value, || self.shift = value);
         self.count += 1;
@@ -57,6 +57,7 @@ impl Tally {
     }
 
     #[cold]
+    #[inline(never)]
     fn close_batch(&mut self, now: Time) {
         self.batches.close(now, self.count, self.sum);
     }

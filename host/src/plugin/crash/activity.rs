@@ -47,13 +47,11 @@ thread_local! {
     };
 }
 
-/// Runs a handler or a hook. It costs two stores, since a thread keeps using one `Call`.
+/// Runs a handler or a hook. It costs three stores.
 #[inline(always)]
 pub fn handling(config: &Config, call: &mut Call, run: impl FnOnce(&mut Call)) {
     ACTIVITY.with(|activity| {
-        if !ptr::eq(activity.call.get(), call) {
-            activity.call.set(call);
-        }
+        activity.call.set(call);
         activity.handler.set(config);
     });
     run(call);

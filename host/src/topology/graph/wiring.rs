@@ -31,8 +31,6 @@ pub struct Route {
     /// The channel's place among those into that port.
     pub channel: u32,
     pub delay: Ticks,
-    /// Whether [`Wiring::conversions`] may have a converter for its ends.
-    pub converts: bool,
 }
 
 /// A bundle as one of its receivers sees it.
@@ -49,6 +47,7 @@ struct Inlet {
 struct Fan {
     delay: Ticks,
     port: u16,
+    /// Whether [`Wiring::conversions`] may have a converter for the ends of one of its channels.
     converts: bool,
     /// The channels out of the port that earlier bundles take, and those that this one does.
     before: u32,
@@ -57,6 +56,13 @@ struct Fan {
 }
 
 const _: () = assert!(size_of::<Fan>() == 64 / 2);
+
+impl Fan {
+    #[inline(always)]
+    fn has(&self, port: u16, channel: u32) -> bool {
+        self.port == port && channel.wrapping_sub(self.before) < self.channels
+    }
+}
 
 #[derive(Clone, Copy)]
 enum Receivers {
@@ -121,17 +127,27 @@ impl Wiring {
     /// Follows the `channel`-th channel out of a port, if it has that many.
     #[inline(always)]
     pub fn route(&self, outlets: Outlets, port: u16, channel: u32) -> Option<Route> {
-        let fan = match &self.fans[wide(&(outlets.start..outlets.end))] {
-            [only] => only,
-            fans => {
-                let after = fans.partition_point(|fan| (fan.port, fan.before) <= (port, channel));
-                fans.get(after.checked_sub(1)?)?
-            }
-        };
-        let offset = channel.wrapping_sub(fan.before);
-        if fan.port != port || offset >= fan.channels {
+        let fans = &self.fans[wide(&(outlets.start..outlets.end))];
+        let after = fans.partition_point(|fan| (fan.port, fan.before) <= (port, channel));
+        let fan = fans[..after].last().filter(|fan| fan.has(port, channel))?;
+        Some(self.follow(fan, channel))
+    }
+
+    /// As [`route`](Self::route), but only for a channel that converts nothing and that takes no
+    /// search: a process has mostly one fan, or one for each channel of its first port.
+    #[inline(always)]
+    pub fn usual_route(&self, outlets: Outlets, port: u16, channel: u32) -> Option<Route> {
+        let guess = outlets.start.wrapping_add(channel).min(outlets.end.wrapping_sub(1));
+        let fan = self.fans.get(guess as usize).filter(|_| guess >= outlets.start)?;
+        if fan.converts || !fan.has(port, channel) {
             return None;
         }
+        Some(self.follow(fan, channel))
+    }
+
+    #[inline(always)]
+    fn follow(&self, fan: &Fan, channel: u32) -> Route {
+        let offset = channel - fan.before;
         let (to, channel) = match fan.receivers {
             Receivers::Run { first, port, channel } => {
                 (Endpoint { process: ProcessId(first.0 + offset), port }, channel)
@@ -141,7 +157,7 @@ impl Wiring {
                 (inlet.to, inlet.before + rank)
             }
         };
-        Some(Route { to, channel, delay: fan.delay, converts: fan.converts })
+        Route { to, channel, delay: fan.delay }
     }
 
     /// The first channel out of a port that leads to a process.
@@ -324,8 +340,12 @@ mod tests {
         let follow = |from: Endpoint, channel| {
             wiring.route(wiring.outlets(from.process), from.port, channel)
         };
-        let route =
-            |to, channel, delay| Some(Route { to, channel, delay: Ticks(delay), converts: false });
+        let route = |to, channel, delay| Some(Route { to, channel, delay: Ticks(delay) });
+        for (process, port, channel) in (0..3 * 6 * 4).map(|n| (n % 3, n / 3 % 6, n / 18)) {
+            let usual =
+                wiring.usual_route(wiring.outlets(ProcessId(process)), port as u16, channel);
+            assert!(usual.is_none() || usual == follow(at(process, port as u16), channel));
+        }
         assert_eq!(follow(at(1, 1), 0), route(at(2, 0), 0, 5));
         assert_eq!(follow(at(1, 1), 1), route(at(0, 0), 1, 7));
         assert_eq!(follow(at(1, 1), 2), route(at(2, 0), 2, 7));

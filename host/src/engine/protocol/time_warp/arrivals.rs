@@ -28,10 +28,10 @@ impl Arrivals {
         self.listed.push((name, (due, slot)));
     }
 
-    /// Gives up an event that is not committed.
-    pub fn take(&mut self, name: Name) -> Option<Slot> {
+    /// Gives up an event that is not before the GVT.
+    pub fn take(&mut self, name: Name) -> Option<(Timestamp, Slot)> {
         self.indexed.extend(self.listed.drain(..));
-        self.indexed.remove(&name).map(|(_, slot)| slot)
+        self.indexed.remove(&name)
     }
 
     pub fn forget_before(&mut self, gvt: Timestamp) {

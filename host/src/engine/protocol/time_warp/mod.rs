@@ -6,6 +6,10 @@
 //! Events run as soon as they are there. A straggler makes its process roll back (`rollback`) to a
 //! saved state (`state_saving`), and cancels what the undone events sent. Each round gives a new
 //! GVT, and fossil collection then commits the events before it and reuses their memory.
+//!
+//! Where channels have lookahead, each round also gives an LBTS. No mail can touch an event before
+//! it, so such an event is *certain*: it runs as under a conservative protocol, with no saved state
+//! and no history, once all that ran before it is committed.
 
 mod arrivals;
 mod history;
@@ -51,6 +55,9 @@ pub struct TimeWarp<'g> {
     /// Events of this partition that a rollback has yet to cancel.
     to_cancel: Vec<Slot>,
     gvt: Timestamp,
+    /// Events before this are certain. It is `None` if a model may stop the run, since the
+    /// lookahead here leaves stops out.
+    lbts: Option<Timestamp>,
     limit: Timestamp,
     /// The least committed stop as of the last round.
     stop: Option<StopRequest>,
@@ -68,6 +75,7 @@ impl<'g> TimeWarp<'g> {
             arrivals: Arrivals::default(),
             to_cancel: Vec::new(),
             gvt: Timestamp::default(),
+            lbts: (!plan.graph.configs.iter().any(|it| it.may_stop)).then(Timestamp::default),
             limit: Timestamp::NEVER,
             stop: None,
             totals: EngineStats::default(),
@@ -91,10 +99,8 @@ impl<'g> TimeWarp<'g> {
         if runs {
             if let Some(saved) = self.saver.save(process, &mut timeline.saved_state, processed) {
                 processed.disposition = Disposition::Ran;
-                own.invoke(ticket);
+                own.execute(ticket, own.capture.follows_events(), &mut self.history);
                 bytes = saved + own.caller.effects().bytes.len() as u64;
-                own.record_event(ticket, &mut self.history);
-                own.dispatch(ticket, &mut self.history);
             } else {
                 processed.saved = None;
                 own.rare(ticket, Rare::Failure(Cause::Uncopied), &mut self.history);
@@ -103,11 +109,29 @@ impl<'g> TimeWarp<'g> {
         timeline.failed |= self.history.close(id, bytes);
     }
 
-    /// Commits all processed events before the GVT.
-    fn collect_fossils(&mut self, own: &mut Partition<'g>) {
+    /// Runs up to `budget` certain events, and returns their number.
+    fn run_certain(&mut self, own: &mut Partition<'g>, bound: Timestamp, budget: usize) -> usize {
+        let Some(bound) = self.lbts.map(|lbts| lbts.min(bound)) else { return 0 };
+        if own.ledger.is_halted() || own.next_timestamp() >= bound {
+            return 0;
+        }
+        if self.history.live > 0 {
+            // A pending event may still undo the processed ones from its timestamp on.
+            let next = own.next_timestamp();
+            self.collect_fossils(own, next);
+            if self.history.live > 0 {
+                return 0;
+            }
+        }
+        self.saver.note_unlogged_events();
+        own.run(bound, budget)
+    }
+
+    /// Commits all processed events before a bound.
+    fn collect_fossils(&mut self, own: &mut Partition<'g>, bound: Timestamp) {
         let Self { history, saver, timelines, .. } = self;
         let records = own.ledger.records.len();
-        history.commit_before(self.gvt, |processed, disposition, mut effects, upcoming| {
+        history.commit_before(bound, |processed, disposition, mut effects, upcoming| {
             own.store.prefetch(upcoming);
             let event = &own.store[processed.slot];
             let process = &mut own.processes[processed.process.index()];
@@ -136,7 +160,6 @@ impl<'g> TimeWarp<'g> {
             own.store.remove(processed.slot);
         });
         own.ledger.records[records..].sort_by_key(|record| record.key);
-        self.arrivals.forget_before(self.gvt);
     }
 }
 
@@ -151,8 +174,12 @@ impl<'g> Protocol<'g> for TimeWarp<'g> {
             }
             // Mail keeps its order, so the event came before its anti-message, and a new event
             // with the same serial comes after.
-            self.to_cancel.push(self.arrivals.take(name).expect("an event for each anti-message"));
-            self.cancel_events(own);
+            let (due, slot) = self.arrivals.take(name).expect("an event for each anti-message");
+            // Only a failure can undo the cause of a committed event, and then the run has no result.
+            if due > own.ledger.reached {
+                self.to_cancel.push(slot);
+                self.cancel_events(own);
+            }
         }
     }
 
@@ -162,9 +189,15 @@ impl<'g> Protocol<'g> for TimeWarp<'g> {
         }
         self.limit = limit;
         self.gvt = bounds.gvt.min(limit);
-        self.collect_fossils(own);
+        // What is undone from the limit on will be sent again, so no LBTS holds beyond that.
+        self.lbts = self.lbts.map(|lbts| lbts.max(bounds.lbts).min(limit));
+        self.collect_fossils(own, self.gvt);
+        self.arrivals.forget_before(self.gvt);
         self.stop = own.ledger.stops.least;
-        if let Some(blocker) = self.history.blocker() {
+        // Others may have committed what a certain event sent.
+        if let Some(blocker) = self.history.blocker()
+            && self.lbts <= Some(own.store[blocker.1].timestamp())
+        {
             self.roll_back_to_event(own, blocker);
         }
         self.optimism.review(&self.totals);
@@ -177,13 +210,18 @@ impl<'g> Protocol<'g> for TimeWarp<'g> {
         messenger: &mut Messenger<'g>,
         quantum: Quantum,
     ) -> (usize, Readiness) {
+        let certain = self.run_certain(own, quantum.bound, quantum.budget);
+        if certain > 0 {
+            messenger.flush(&mut own.outbox);
+            return (certain, Readiness::Ready);
+        }
         let (bound, budget) = self.optimism.allow(quantum, self.gvt, &self.history);
         let mut ran = 0;
         while ran < budget
             && !own.ledger.is_halted()
             && let Some(ticket) = own.pop_before(bound)
         {
-            if let Some(later) = own.queue.upcoming(7) {
+            if let Some([later, ..]) = own.queue.upcoming() {
                 prefetch(self.timelines.as_ptr().wrapping_add(later.target().index()));
             }
             if ticket.time <= self.timelines[ticket.target().index()].latest {

@@ -32,6 +32,8 @@ struct Anchor<'g> {
 #[derive(Default)]
 pub struct SavedState<'g> {
     anchor: Option<Box<Anchor<'g>>>,
+    /// The saver's when the state was last saved.
+    epoch: u64,
     /// Of the encoded state.
     size: u32,
     /// Events that it may still run before its state is saved again.
@@ -45,16 +47,23 @@ pub struct StateSaver<'g> {
     /// Copies to overwrite, by configuration.
     spares: Vec<Vec<Instance<'g>>>,
     rollback_rate: f64,
+    /// Counts the times that events ran outside the history.
+    epoch: u64,
 }
 
 impl<'g> StateSaver<'g> {
     pub fn new(graph: &Graph, saving: StateSaving) -> Self {
         let spares = std::iter::repeat_with(Vec::new).take(graph.configs.len()).collect();
-        Self { saving, spares, rollback_rate: 0.0 }
+        Self { saving, spares, rollback_rate: 0.0, epoch: 0 }
     }
 
     pub fn review(&mut self, rollback_rate: f64) {
         self.rollback_rate = rollback_rate;
+    }
+
+    /// Coasting forward would miss such events, so every state must be saved anew.
+    pub fn note_unlogged_events(&mut self) {
+        self.epoch += 1;
     }
 
     /// Saves the state before an event if that is due, and returns the bytes saved. `None` if the
@@ -66,10 +75,13 @@ impl<'g> StateSaver<'g> {
         saved_state: &mut SavedState<'g>,
         processed: &mut ProcessedEvent<'g>,
     ) -> Option<u64> {
-        if let Some(left) = saved_state.unsaved.checked_sub(1) {
+        if let Some(left) = saved_state.unsaved.checked_sub(1)
+            && saved_state.epoch == self.epoch
+        {
             saved_state.unsaved = left;
             return Some(0);
         }
+        saved_state.epoch = self.epoch;
         let spares = &mut self.spares[process.config as usize];
         // The state last saved in this entry was taken, so there is nothing to drop.
         std::mem::forget(std::mem::replace(&mut processed.saved, spares.pop()));
