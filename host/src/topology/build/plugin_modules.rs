@@ -20,7 +20,7 @@ pub fn gather(
     let bodies = document.modules.values().chain([&document.main]);
     let mut wanted: Vec<_> =
         bodies.flat_map(Body::modules_used).map(|(name, span)| (name.to_owned(), span)).collect();
-    let (mut modules, mut opened) = (Table::new(), BTreeSet::new());
+    let (mut modules, mut opened) = (Table::default(), BTreeSet::new());
     while let Some((name, span)) = wanted.pop() {
         let Some((prefix, _)) = name.split_once('.').filter(|(prefix, _)| !prefix.is_empty())
         else {
@@ -37,7 +37,7 @@ pub fn gather(
             let body = Body::module(&name, &node)?;
             wanted.extend(body.modules_used().map(|(name, span)| (name.to_owned(), span)));
             drop(body);
-            modules.insert(name, node);
+            modules.get_or_insert(&name, node);
         }
     }
     Ok(modules)
@@ -76,6 +76,6 @@ fn parse(plugin: &Plugin, texts: &mut Texts) -> Result<Table> {
     root.record("the modules of a plugin", &["modules"])?;
     match root.table_mut()?.get_mut("modules") {
         Some(modules) => Ok(std::mem::take(modules.table_mut()?)),
-        None => Ok(Table::new()),
+        None => Ok(Table::default()),
     }
 }

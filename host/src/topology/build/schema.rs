@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use crate::topology::expr::formula::Formula;
 use crate::topology::expr::repeat::{Condition, Loops};
 use crate::topology::expr::vars::Declarations;
@@ -21,6 +23,8 @@ pub struct Body<'d> {
     pub vars: Declarations<'d>,
     /// In name order.
     pub processes: Vec<ProcessDecl<'d>>,
+    /// Their places by name. Among 100,000 a binary search misses the cache at every step.
+    places: FxHashMap<&'d str, usize>,
     /// The channels, then the links.
     pub connections: Vec<Connection<'d>>,
     /// A module's ports, in name order.
@@ -114,9 +118,12 @@ impl<'d> Body<'d> {
             }
             Ok((name, node.one_or_more().iter().map(InnerPorts::new).collect::<Result<_>>()?))
         });
+        let vars = Declarations::new(table.get("vars"), table.get("graphs"))?;
+        let processes: Vec<_> = processes.collect::<Result<_>>()?;
         let body = Self {
-            vars: Declarations::new(table.get("vars"), table.get("graphs"))?,
-            processes: processes.collect::<Result<_>>()?,
+            vars,
+            places: processes.iter().enumerate().map(|(place, decl)| (decl.name, place)).collect(),
+            processes,
             connections: channels.chain(links).collect::<Result<_>>()?,
             ports: ports.collect::<Result<_>>()?,
         };
@@ -134,7 +141,7 @@ impl<'d> Body<'d> {
 
     /// The place of a process among [`Body::processes`].
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.processes.binary_search_by_key(&name, |decl| decl.name).ok()
+        self.places.get(name).copied()
     }
 
     /// Any printable name will do, but for one that reads as a part of an array or of a module.

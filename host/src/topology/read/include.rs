@@ -5,17 +5,17 @@ use std::path::{Component, Path, PathBuf};
 
 use super::error::{At, Fault, Result};
 use super::files::Files;
-use super::limits;
 use super::tree::{Kind, Node, Table};
+use super::{limits, pieces};
 
 /// The topology's tree, with the modules of all its files under `modules`.
 pub fn read(path: &Path, files: &mut Files<'_>) -> Result<Node> {
     let mut reader =
-        Reader { files, open: Vec::new(), seen: BTreeSet::new(), modules: Table::new() };
+        Reader { files, open: Vec::new(), seen: BTreeSet::new(), modules: Table::default() };
     let mut root = reader.parse(path)?;
     reader.gather(path, &mut root)?;
     let modules = Node::new(root.span, Kind::Table(reader.modules));
-    root.table_mut()?.insert("modules".into(), modules);
+    root.table_mut()?.get_or_insert("modules", modules);
     Ok(root)
 }
 
@@ -30,7 +30,7 @@ struct Reader<'f, 's> {
 impl Reader<'_, '_> {
     fn parse(&mut self, path: &Path) -> Result<Node> {
         let file = self.files.open(path)?;
-        Node::parse_document(file, &self.files.texts.text(file))
+        pieces::parse(file, &self.files.texts.text(file))
     }
 
     /// Takes the modules out of a file and of those that it includes.
@@ -47,7 +47,7 @@ impl Reader<'_, '_> {
                 let fault = Fault::new(format!("module `{name}` is defined twice")).at(module.key);
                 return Err(fault.note("it is also defined in another file", Some(first.key)));
             }
-            self.modules.insert(name, module);
+            self.modules.get_or_insert(&name, module);
         }
         Ok(())
     }

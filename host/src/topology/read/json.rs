@@ -41,7 +41,7 @@ fn append(node: &Node, json: &mut String) {
             entries.sort_by_key(|(_, value)| value.key.start);
             json.push('{');
             for (index, (key, value)) in entries.into_iter().enumerate() {
-                json.push_str(&format!("{}{}:", separator(index), Value::from(&**key)));
+                json.push_str(&format!("{}{}:", separator(index), Value::from(key)));
                 append(value, json);
             }
             json.push('}');

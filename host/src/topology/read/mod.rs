@@ -10,6 +10,8 @@ pub mod limits;
 mod look_alike;
 pub mod number;
 pub mod overrides;
+mod pieces;
 pub mod sources;
+mod table;
 pub mod texts;
 pub mod tree;

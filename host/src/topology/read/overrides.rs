@@ -81,12 +81,11 @@ fn put(root: &mut Node, path: &[&str], value: Node) -> Result<()> {
 fn child<'n>(node: &'n mut Node, above: &[&str], step: &str, key: Span) -> Result<&'n mut Node> {
     match &mut node.kind {
         Kind::Table(table) => {
-            if let Some(what) = declared_at(above).filter(|_| !table.contains_key(step)) {
+            if let Some(what) = declared_at(above).filter(|_| table.get(step).is_none()) {
                 let fault = Fault::new(format!("unknown {what} `{step}`"));
-                return Err(fault.suggest(step, table.keys().map(String::as_str)));
+                return Err(fault.suggest(step, table.keys()));
             }
-            let empty = || Node::new(key, Kind::Table(Table::new()));
-            Ok(table.entry(step.to_owned()).or_insert_with(empty))
+            Ok(table.get_or_insert(step, Node::new(key, Kind::Table(Table::default()))))
         }
         Kind::List(items) => {
             let (list, count) = (above.join("."), items.len());

@@ -1,6 +1,6 @@
 //! TOML as a tree in which every value knows where it was written.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -25,7 +25,7 @@ pub enum Kind {
     Table(Table),
 }
 
-pub type Table = BTreeMap<String, Node>;
+pub type Table = super::table::Table<Node>;
 
 impl Node {
     pub fn new(span: Span, kind: Kind) -> Self {
@@ -33,8 +33,13 @@ impl Node {
     }
 
     pub fn parse_document(file: FileId, text: &str) -> Result<Self> {
-        let source = Source { file, offset: 0 };
-        let table = DeTable::parse(text).map_err(|error| source.syntax(&error))?;
+        Self::parse_part(file, text, 0..text.len())
+    }
+
+    /// Parses some lines of `text` as if they were a document.
+    pub(super) fn parse_part(file: FileId, text: &str, range: Range<usize>) -> Result<Self> {
+        let source = Source { file, offset: range.start };
+        let table = DeTable::parse(&text[range]).map_err(|error| source.syntax(&error))?;
         source.node(Spanned::new(0..0, DeValue::Table(table.into_inner())), 0)
     }
 
@@ -54,7 +59,7 @@ impl Node {
     pub fn descend(&self, path: &[&str]) -> &Self {
         let Some((step, rest)) = path.split_first() else { return self };
         let child = match &self.kind {
-            Kind::Table(table) => table.get(*step),
+            Kind::Table(table) => table.get(step),
             Kind::List(list) => step.parse().ok().and_then(|at: usize| list.get(at)),
             _ => None,
         };
@@ -79,7 +84,7 @@ impl Node {
     /// A table that has only `known` keys; `what` names it in errors.
     pub fn record(&self, what: &str, known: &[&str]) -> Result<&Table> {
         let table = self.table()?;
-        match table.iter().find(|(key, _)| !known.contains(&key.as_str())) {
+        match table.iter().find(|(key, _)| !known.contains(key)) {
             None => Ok(table),
             Some((key, node)) => Err(Fault::new(format!("unknown key `{key}` in {what}"))
                 .at(node.key)
@@ -117,7 +122,7 @@ impl Node {
 /// The entries of a table that may be absent, in the order of their keys.
 pub fn entries(node: Option<&Node>) -> Result<impl Iterator<Item = (&str, &Node)>> {
     let table = node.map(Node::table).transpose()?;
-    Ok(table.into_iter().flatten().map(|(key, node)| (key.as_str(), node)))
+    Ok(table.into_iter().flat_map(Table::iter))
 }
 
 pub fn too_deep() -> Fault {
@@ -132,7 +137,7 @@ struct Source {
 }
 
 impl Source {
-    fn span(self, range: std::ops::Range<usize>) -> Span {
+    fn span(self, range: Range<usize>) -> Span {
         self.file.span(range.start + self.offset..range.end + self.offset)
     }
 
@@ -164,11 +169,12 @@ impl Source {
                 Kind::List(items.collect::<Result<_>>()?)
             }
             DeValue::Table(table) => {
-                let entries = table.into_iter().map(|(key, value)| {
+                let mut entries = Vec::with_capacity(table.len());
+                for (key, value) in table {
                     let node = Node { key: self.span(key.span()), ..self.node(value, depth + 1)? };
-                    Ok((key.into_inner().into_owned(), node))
-                });
-                Kind::Table(entries.collect::<Result<_>>()?)
+                    entries.push((key.into_inner().into_owned(), node));
+                }
+                Kind::Table(Table::new(entries))
             }
         };
         Ok(Node::new(span, kind))

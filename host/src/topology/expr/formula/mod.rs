@@ -37,7 +37,7 @@ impl<'d> Formula<'d> {
             Kind::Text(text) => template(text, node.span.file).at(node.span)?,
             Kind::List(items) => Form::List(items.iter().map(Self::new).collect::<Result<_>>()?),
             Kind::Table(table) => {
-                let fields = table.iter().map(|(key, node)| Ok((key.as_str(), Self::new(node)?)));
+                let fields = table.iter().map(|(key, node)| Ok((key, Self::new(node)?)));
                 Form::Table(fields.collect::<Result<_>>()?)
             }
         };
