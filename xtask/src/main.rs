@@ -28,9 +28,10 @@ fn main() -> ExitCode {
 
 /// The path of the executable, wherever cargo is set to put it.
 fn build() -> Result<PathBuf> {
-    let args =
-        "build --release --locked --package parsimony --message-format json-render-diagnostics";
-    let args = args.split(' ').map(String::from).chain(env::args().skip(1));
+    let given: Vec<_> = env::args().skip(1).collect();
+    let release = (!given.iter().any(|arg| arg.starts_with("--profile"))).then_some("--release");
+    let args = "build --locked --package parsimony --message-format json-render-diagnostics";
+    let args = args.split(' ').chain(release).map(String::from).chain(given);
     let messages = xtask::output(Path::new(env!("CARGO")), args)?;
     let messages = str::from_utf8(&messages)?.lines().flat_map(serde_json::from_str::<Value>);
     let mut executables = messages.filter_map(|it| it["executable"].as_str().map(PathBuf::from));
