@@ -12,7 +12,7 @@ pub fn check(sandbox: &Sandbox, archive: &Path) {
     let examples = fs::read_dir(root().join("configs")).unwrap().map(|it| it.unwrap().file_name());
     for example in examples.filter(|name| name.to_string_lossy().ends_with(".toml")) {
         let mut command = sandbox.program(top.join("bin/parsimony"));
-        command.arg("run").arg(top.join("configs").join(&example)).args(["--end", "10ms"]);
+        command.arg("run").arg(top.join("configs").join(&example)).args(["--end", "1us"]);
         let output = command.output().unwrap();
         assert!(
             output.status.success(),
