@@ -2,6 +2,7 @@
 
 import html
 import pickle
+import re
 import subprocess
 import sys
 from collections.abc import Callable
@@ -116,6 +117,14 @@ def test_a_bar_is_drawn_and_cleared_until_the_time_is_up(capsys: pytest.CaptureF
     *bars, blank, rest = capsys.readouterr().err.split("\r")
     assert "%" in bars[-1] and "events" in bars[-1]
     assert (blank.strip(), rest) == ("", "")
+
+
+@pytest.mark.parametrize("command", ["run", "sweep", "compare", "check"])
+def test_the_keywords_are_the_options_of_the_command(command: str) -> None:
+    usage = subprocess.check_output([sys.executable, "-m", "parsimony", command, "-h"], text=True)
+    options = {it.replace("-", "_") for it in re.findall(r"^ +--([\w-]+)", usage, re.MULTILINE)}
+    keywords = getattr(parsimony._options, f"{command.title()}Options").__optional_keys__
+    assert keywords - {"progress"} == options - {"json", "messages", "overlay", "vary", "dot"}
 
 
 def test_only_data_frames_need_pandas() -> None:
