@@ -1,6 +1,5 @@
 //! A clinic: patients who need two resources at once.
 
-use parsimony_api::icons;
 use parsimony_api::{prelude::*, tasks::*};
 
 #[derive(Params)]
@@ -20,7 +19,7 @@ pub struct Settings {
 #[derive(Default)]
 pub struct Clinic;
 
-#[model(params = Settings, icon = icons::PEOPLE)]
+#[model(params = Settings)]
 impl Clinic {
     #[resource(capacity = params.doctors)]
     const DOCTORS: Resource;
