@@ -18,6 +18,8 @@ impl Budget {
     pub const STATISTICS: Self = Self(1_500_000);
     pub const LOG: Self = Self(200_000);
     pub const PARTITIONS: Self = Self(200_000);
+    /// For one model.
+    pub const ICONS: Self = Self(20_000);
     /// A sweep's report has no other large part.
     pub const CURVES: Self = Self(6_000_000);
 

@@ -9,7 +9,7 @@ macro_rules! page_files {
     ($($name:literal),* $(,)?) => { [$(include_str!(concat!("page/", $name))),*] };
 }
 
-const STYLE: &str = include_str!("page/style.css");
+pub const STYLE: &str = include_str!("page/style.css");
 
 /// Each licence, then its library.
 const LIBRARIES: [[&str; 2]; 3] = [
@@ -18,7 +18,7 @@ const LIBRARIES: [[&str; 2]; 3] = [
     page_files!["vendor/dagre.LICENSE", "vendor/dagre.min.js"],
 ];
 
-/// They share one scope, and only the last one acts.
+/// They share one scope, and do nothing until [`MAIN`] calls them.
 const SCRIPTS: &[&str] = &page_files![
     "dom.js",
     "format.js",
@@ -35,8 +35,15 @@ const SCRIPTS: &[&str] = &page_files![
     "run.js",
     "sweep.js",
     "compare.js",
-    "main.js",
 ];
+
+const MAIN: &str = include_str!("page/main.js");
+
+/// The libraries and the scripts as one file, for another page to build on.
+pub fn shared_scripts() -> String {
+    let libraries = LIBRARIES.map(|[licence, library]| format!("/*\n{licence}*/\n{library};\n"));
+    libraries.concat() + &SCRIPTS.join("\n")
+}
 
 /// The policy forbids every request, and the empty icon keeps browsers from asking for one.
 const HEAD: &str = r#"<!doctype html>
@@ -84,7 +91,7 @@ impl<T: Serialize> Document<'_, T> {
         for [licence, library] in LIBRARIES {
             writeln!(out, "<script>\n/*\n{licence}*/\n{library}</script>")?;
         }
-        writeln!(out, "<script>\n\"use strict\";\n{}</script>", SCRIPTS.join("\n"))?;
+        writeln!(out, "<script>\n\"use strict\";\n{}\n{MAIN}</script>", SCRIPTS.join("\n"))?;
         writeln!(out, "</body>\n</html>")
     }
 }

@@ -11,8 +11,12 @@ mod run;
 mod series;
 mod sweep;
 
+pub use budget::excerpt;
 pub use compare::write_comparison;
-pub use run::RunReport;
+pub use document::{STYLE, shared_scripts};
+pub use outline::{NodeId, Outline, gauge, icons};
+pub use replay::describe_event;
+pub use run::{RunReport, statistic, statistics_of, summary};
 pub use sweep::write_sweep;
 
 use super::text::count;

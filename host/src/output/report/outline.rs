@@ -3,9 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use parsimony_abi::manifest::{ModelInfo, StatKind};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 use super::budget::Budget;
+use crate::kernel::Detail;
 use crate::output::names::{channel_label, groups_around, own_name};
 use crate::topology::{self, Endpoint, Graph, GroupKind, ProcessId};
 
@@ -13,7 +15,9 @@ use crate::topology::{self, Endpoint, Graph, GroupKind, ProcessId};
 pub const MOST_PROCESSES: usize = 2000;
 
 /// An index into [`Outline::nodes`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct NodeId(usize);
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -88,6 +92,26 @@ impl<'a> Outline<'a> {
 
     pub fn shows(&self, process: ProcessId) -> bool {
         self.nodes[self.home(process).0].kind == Kind::Process
+    }
+
+    /// The records of the processes that are shown.
+    pub fn detail(&self) -> Detail {
+        let processes = self.graph.ids().map(|process| self.shows(process)).collect();
+        Detail { processes: Some(processes), ..Detail::ALL }
+    }
+
+    /// The icons of the models that are shown, by their full names.
+    pub fn icons(&self) -> Value {
+        let mut all = serde_json::Map::new();
+        for model in self.shown.iter().map(|&process| self.graph.model(process)) {
+            all.entry(model.full_name()).or_insert_with(|| icons(&model.info));
+        }
+        all.into()
+    }
+
+    /// All that a diagram is drawn from.
+    pub fn to_json(&self) -> Value {
+        json!({ "nodes": self.nodes, "bundles": self.bundles().0, "icons": self.icons() })
     }
 
     /// Adds a process's node, and those of the groups around it.
@@ -200,6 +224,16 @@ pub fn gauge(model: &ModelInfo) -> Option<usize> {
     let levels = model.stats.iter().enumerate().filter(|(_, stat)| stat.kind == StatKind::Level);
     let best = levels.min_by_key(|(_, stat)| (stat.name != "queue", !stat.name.contains("queue")));
     best.map(|(index, _)| index)
+}
+
+/// `Icons` in `page/types.js`, or null. The page puts each into a path's `d`, where no text can act.
+pub fn icons(model: &ModelInfo) -> Value {
+    let states = Budget::ICONS.take(model.state_icons.iter());
+    let plain = Budget::ICONS.take(model.icon.iter()).pop();
+    if plain.is_none() && states.is_empty() {
+        return Value::Null;
+    }
+    json!({ "plain": plain, "states": states })
 }
 
 fn highest_index(name: &str) -> u32 {

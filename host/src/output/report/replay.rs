@@ -111,7 +111,7 @@ impl<'a> Recorder<'a> {
         match &record.kind {
             RecordKind::Event { entry, payload, .. } if recording => {
                 let flight = self.underway.remove(&(record.key.sender, record.key.serial));
-                let text = self.describe(record, *entry, payload);
+                let text = describe_event(self.graph, record, *entry, payload);
                 self.budget.push(&mut self.replay.events, (time, node, text, flight));
             }
             &RecordKind::Sent { to, arrival, serial, .. }
@@ -141,20 +141,21 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    fn describe(&self, record: &Record, entry: Entry, payload: &Payload) -> String {
-        let name = entry_name(self.graph, record.process, entry);
-        let event = match entry.is_timer() {
-            true => format!("timer {name}"),
-            false => format!("{name} ← {}", self.graph.name(record.key.sender)),
-        };
-        match self.graph.config(record.process).render(entry.0, payload.bytes()).as_str() {
-            "null" => event,
-            value => format!("{event}: {}", excerpt(value)),
-        }
-    }
-
     fn seconds(&self, time: Time) -> f64 {
         self.graph.settings.clock.seconds(time.0)
+    }
+}
+
+/// An event in words: its input or timer, its sender and its value.
+pub fn describe_event(graph: &Graph, record: &Record, entry: Entry, payload: &Payload) -> String {
+    let name = entry_name(graph, record.process, entry);
+    let event = match entry.is_timer() {
+        true => format!("timer {name}"),
+        false => format!("{name} ← {}", graph.name(record.key.sender)),
+    };
+    match graph.config(record.process).render(entry.0, payload.bytes()).as_str() {
+        "null" => event,
+        value => format!("{event}: {}", excerpt(value)),
     }
 }
 

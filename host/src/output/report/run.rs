@@ -12,10 +12,10 @@ use super::outline::{Bundle, Node, Outline};
 use super::plots::{Plot, Plots};
 use super::replay::{Recorder, Replay};
 use crate::kernel::stats::Figures;
-use crate::kernel::{Capture, Detail, Record, RecordKind};
+use crate::kernel::{Capture, Record, RecordKind};
 use crate::output::text::{count, seconds};
 use crate::output::warmup::Suggestion;
-use crate::output::{Arrangement, Listed, Owner, Run, json};
+use crate::output::{Arrangement, Listed, Owner, Row, Run, json};
 use crate::topology::{Graph, Remark, Time};
 
 /// Gathers what the report shows from a run's records.
@@ -45,6 +45,7 @@ struct Data<'a> {
     partitions: Vec<Value>,
     nodes: &'a [Node<'a>],
     bundles: Vec<Bundle>,
+    icons: Value,
     replay: Replay,
     levels: Vec<Plot<'a>>,
     statistics: Vec<Value>,
@@ -70,9 +71,7 @@ impl<'a> RunReport<'a> {
 
     /// Detail is needed even before the animation begins, to know the states that it begins with.
     pub fn capture(&self) -> Capture {
-        let processes = self.graph.ids().map(|process| self.outline.shows(process)).collect();
-        let detail = Detail { processes: Some(processes), ..Detail::ALL };
-        Capture { detail: Some(detail), levels: true, histograms: true }
+        Capture { detail: Some(self.outline.detail()), levels: true, histograms: true }
     }
 
     pub fn wants_detail(&self) -> bool {
@@ -101,10 +100,7 @@ impl<'a> RunReport<'a> {
         let end = run.closing_time();
         let (bundles, has_all_bundles) = outline.bundles();
         let (result, how, partitions) = summary(run);
-        let mut listed = run.listed();
-        let arrangement = Arrangement::new(listed.iter().map(|it| it.owner), run.pooling);
-        // The page can search, so members keep their rows beside their array's.
-        listed.retain(|it| !matches!(it.owner, Owner::Array(_)) || arrangement.shows(it.owner));
+        let (listed, arrangement) = arranged(run);
         let suggestion = Suggestion::of(run).map(|suggestion| {
             let mut fields = suggestion.to_json();
             fields["sentence"] = suggestion.sentence().into();
@@ -122,6 +118,7 @@ impl<'a> RunReport<'a> {
             partitions: Budget::PARTITIONS.take(partitions.into_iter()),
             nodes: &outline.nodes,
             bundles,
+            icons: outline.icons(),
             replay: recorder.finish(end),
             levels: plots.finish(graph, end),
             statistics: statistics(graph, &listed, arrangement, &outline),
@@ -185,7 +182,31 @@ pub fn summary(run: &Run) -> (Value, Value, Vec<Value>) {
     (result, how, partitions)
 }
 
-/// `Statistic` in `page/types.js`, for the arrays that are pooled and the processes that are shown.
+fn arranged<'r>(run: &'r Run) -> (Vec<Listed<'r>>, Arrangement) {
+    let mut listed = run.listed();
+    let arrangement = Arrangement::new(listed.iter().map(|it| it.owner), run.pooling);
+    // The page can search, so members keep their rows beside their array's.
+    listed.retain(|it| !matches!(it.owner, Owner::Array(_)) || arrangement.shows(it.owner));
+    (listed, arrangement)
+}
+
+/// The statistics that a run's report would list.
+pub fn statistics_of(run: &Run, outline: &Outline) -> Vec<Value> {
+    let (listed, arrangement) = arranged(run);
+    statistics(run.graph, &listed, arrangement, outline)
+}
+
+/// `Statistic` in `page/types.js`. Its histogram comes from `figures`.
+pub fn statistic(row: Row, figures: Option<&Figures>, is_pooled: bool) -> Value {
+    let histogram = match figures {
+        Some(Figures::Tally(Some(tally))) => tally.histogram.as_ref(),
+        _ => None,
+    };
+    let (process, stat) = (row.process.clone(), row.stat.clone());
+    json!({"process": process, "stat": stat, "figures": json::FiguresOf(row), "histogram": histogram, "pooled": is_pooled})
+}
+
+/// Those of the arrays that are pooled and of the processes that are shown.
 fn statistics(
     graph: &Graph,
     listed: &[Listed],
@@ -197,16 +218,10 @@ fn statistics(
     let mut chosen: Vec<_> = listed.iter().filter(is_shown).collect();
     // The budget goes to the most telling processes, but the page lists them by name.
     chosen.sort_by_key(|it| (arrangement.rank(it.owner), outline.home(it.measure.process)));
-    let statistic = |listed: &&Listed| {
-        let row = listed.row(graph);
-        let histogram = match &listed.measure.figures {
-            Figures::Tally(Some(tally)) => tally.histogram.as_ref(),
-            _ => None,
-        };
-        let (process, stat) = (row.process.clone(), row.stat.clone());
-        json!({"process": process, "stat": stat, "figures": json::FiguresOf(row), "histogram": histogram, "pooled": matches!(listed.owner, Owner::Array(_))})
+    let describe = |it: &&Listed| {
+        statistic(it.row(graph), Some(&it.measure.figures), matches!(it.owner, Owner::Array(_)))
     };
-    let fitting = Budget::STATISTICS.take(chosen.iter().map(statistic));
+    let fitting = Budget::STATISTICS.take(chosen.iter().map(describe));
     let mut fitting: Vec<_> = chosen.iter().zip(fitting).collect();
     fitting.sort_by_key(|(it, _)| (arrangement.rank(it.owner), it.measure.process));
     fitting.into_iter().map(|(_, statistic)| statistic).collect()

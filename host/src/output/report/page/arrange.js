@@ -14,7 +14,8 @@ function arrange(group, ties, gateways) {
   const dense = ties.length > 2 * children.length;
   const cyclic = ties.length >= children.length && children.length > 2;
   const networked = ties.every(isTwoWay);
-  if (children.some((child) => child.position)) arrangeAsGiven(children);
+  // Positions are relative to each other, so one alone says nothing.
+  if (children.filter((child) => child.position).length > 1) arrangeAsGiven(children);
   else if (large || !ties.length || children.some(isDot)) arrangeInGrid(children);
   else if (group.kind === "array" && networked && children.some((child) => child.open))
     arrangeInStack(children, ties);
@@ -32,6 +33,19 @@ const isTwoWay = ({ links }) => links.every((link) => link.twoWay);
  */
 function arrangeAsGiven(items) {
   const given = items.filter((item) => item.position);
+  const scale = leastSpread(given);
+  for (const item of given) [item.x, item.y] = item.position.map((value) => value * scale);
+  const others = items.filter((item) => !item.position);
+  const { left, bottom } = bounds(given);
+  arrangeInGrid(others);
+  for (const item of others) Object.assign(item, { x: item.x + left, y: item.y + bottom + 48 });
+}
+
+/**
+ * The least factor on the items' positions at which no two boxes touch.
+ * @type {(given: Item[]) => number}
+ */
+function leastSpread(given) {
   let scale = 0;
   for (const [index, a] of given.entries()) {
     for (const b of given.slice(0, index)) {
@@ -41,11 +55,7 @@ function arrangeAsGiven(items) {
       if (Number.isFinite(Math.min(across, down))) scale = Math.max(scale, Math.min(across, down));
     }
   }
-  for (const item of given) [item.x, item.y] = item.position.map((value) => value * scale);
-  const others = items.filter((item) => !item.position);
-  const { left, bottom } = bounds(given);
-  arrangeInGrid(others);
-  for (const item of others) Object.assign(item, { x: item.x + left, y: item.y + bottom + 48 });
+  return scale;
 }
 
 /**

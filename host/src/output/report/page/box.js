@@ -15,7 +15,11 @@ class Box {
     this.shown = "";
     this.title = svg("title");
     this.fills = svg("g");
-    this.caption = svg("text", { class: "caption", x: width / 2, y: 34 });
+    const hasIcon = item.icons && !isDot(item);
+    this.icon = hasIcon ? svg("path", { class: "icon", transform: "translate(8 10)" }) : null;
+    this.indent = hasIcon ? ICON_WIDTH : 0;
+    const middle = (width + this.indent) / 2;
+    this.caption = svg("text", { class: "caption", x: middle, y: 34 });
     this.queue = svg("g", { class: "queue" });
     const label = children.length ? `+ ${groupLabel(item)}` : shorten(item.label, LONGEST_LABEL);
     const rx = isDot(item) ? 2 : 3;
@@ -31,7 +35,8 @@ class Box {
       svg("rect", { class: "ground", width, height, rx }),
       this.fills,
       svg("rect", { class: "edge", width, height, rx }),
-      isDot(item) ? null : svg("text", { class: "name", x: width / 2, y: 19 }, label),
+      this.icon,
+      isDot(item) ? null : svg("text", { class: "name", x: middle, y: 19 }, label),
       isDot(item) ? null : this.caption,
       this.queue,
     );
@@ -87,8 +92,10 @@ class Box {
     const kind = model.slice(model.indexOf(".") + 1) || `${formatNumber(count)} processes`;
     this.caption.textContent = shorten(
       notable ? this.describe(notable) : kind,
-      Math.floor(width / 6),
+      Math.floor((width - this.indent) / 6),
     );
+    const { plain, states = [] } = this.item.icons ?? {};
+    this.icon?.setAttribute("d", states.find(([it]) => it === notable?.[0])?.[1] ?? plain ?? "");
   }
 
   /** @param {number} length */

@@ -83,14 +83,8 @@ class Diagram {
     const stride = 2 ** Math.ceil(Math.log2(Math.max(1, moving.length / MOST_MESSAGES)));
     const drawn = moving.filter(({ from, to }) => (from * 31 + to) % stride === 0);
     this.counts = { moving: moving.length, drawn: drawn.length };
-    d3.select(this.messages)
-      .selectAll("circle")
-      .data(drawn.map((it) => this.locate(standIns[it.from], standIns[it.to], it.progress)))
-      .join("circle")
-      .attr("class", "message")
-      .attr("r", this.radius)
-      .attr("cx", ({ x }) => x)
-      .attr("cy", ({ y }) => y);
+    const points = drawn.map((it) => this.locate(standIns[it.from], standIns[it.to], it.progress));
+    drawMessages(this.messages, points, this.radius);
   }
 
   /** @type {(from: Item, to: Item, progress: number) => Point} */
@@ -100,6 +94,18 @@ class Diagram {
     if (!path) return d3.interpolateObject(border(from, to), border(to, from))(progress);
     return path.getPointAtLength(path.getTotalLength() * (forward ? progress : 1 - progress));
   }
+}
+
+/** @type {(layer: SVGElement, points: Point[], radius: number) => void} */
+function drawMessages(layer, points, radius) {
+  d3.select(layer)
+    .selectAll("circle")
+    .data(points)
+    .join("circle")
+    .attr("class", "message")
+    .attr("r", radius)
+    .attr("cx", ({ x }) => x)
+    .attr("cy", ({ y }) => y);
 }
 
 /**

@@ -107,9 +107,14 @@ function saveButton(name, drawing) {
     const copy = drawing().cloneNode(true);
     copy.appendChild(svg("style", {}, document.getElementById("style").textContent));
     const file = new Blob([new XMLSerializer().serializeToString(copy)], { type: "image/svg+xml" });
-    const href = URL.createObjectURL(file);
-    html("a", { href, download: `${name}.svg` }).click();
-    URL.revokeObjectURL(href);
+    download(file, `${name}.svg`);
   };
   return button("save", "SVG", save, "Save as SVG");
+}
+
+/** @type {(file: Blob, name: string) => void} */
+function download(file, name) {
+  const href = URL.createObjectURL(file);
+  html("a", { href, download: name }).click();
+  URL.revokeObjectURL(href);
 }

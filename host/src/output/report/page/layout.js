@@ -8,6 +8,8 @@
  */
 
 const BOX_HEIGHT = 44;
+/** The room that an icon takes at the left of a box. */
+const ICON_WIDTH = 26;
 const DOT_SIZE = 14;
 const PADDING = 12;
 const HEADER = 24;
@@ -98,8 +100,9 @@ function tiesByGroup(links) {
  * @param {Exits} exits
  */
 function measure(item, ties, exits) {
-  const letters = Math.min(item.label.length + (item.children.length ? 6 : 0), LONGEST_LABEL + 6);
-  const labelWidth = Math.max(104, 7.4 * letters + 28);
+  const marks = item.children.length ? 5 + formatNumber(item.count ?? 0).length : 0;
+  const letters = Math.min(item.label.length, LONGEST_LABEL) + marks;
+  const labelWidth = Math.max(104, 7.4 * letters + 28) + (item.icons ? ICON_WIDTH : 0);
   if (!item.open) {
     [item.width, item.height] = isDot(item) ? [DOT_SIZE, DOT_SIZE] : [labelWidth, BOX_HEIGHT];
     return;

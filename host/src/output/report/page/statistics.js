@@ -109,16 +109,21 @@ function histogramChart({ stat, figures, histogram: { low, high, counts } }) {
   });
 }
 
-/** @type {(data: RunData) => ?HTMLElement} */
-function statisticsSection({ statistics, warmup, suggestion }) {
-  if (!statistics.length) return null;
-  const columns = figureNames(statistics);
+/** @type {(statistics: Statistic[], columns: string[]) => HTMLElement} */
+function statisticsTable(statistics, columns) {
   const row = ({ process, stat, figures }) => [
     process,
     withUnit(stat, figures.unit),
     ...columns.map((name) => figures[name]),
   ];
-  const draw = (shown) => table(["process", "statistic", ...columns], shown.map(row));
+  return table(["process", "statistic", ...columns], statistics.map(row));
+}
+
+/** @type {(data: RunData) => ?HTMLElement} */
+function statisticsSection({ statistics, warmup, suggestion }) {
+  if (!statistics.length) return null;
+  const columns = figureNames(statistics);
+  const draw = (shown) => statisticsTable(shown, columns);
   const since = warmup ? `Since the warm-up of ${formatTime(warmup)}. ` : "";
   const advice = suggestion ? `As to a warm-up, ${suggestion.sentence}. ` : "";
   const lead = `${since}${advice}Point at a figure for all its digits.`;

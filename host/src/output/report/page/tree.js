@@ -6,6 +6,7 @@
  * @property {?Item} up
  * @property {Item[]} children
  * @property {boolean} open
+ * @property {Icons | null} [icons]
  * @property {number} x Of its centre.
  * @property {number} y
  * @property {number} width
@@ -27,8 +28,8 @@ const SMALL_ARRAY = 6;
 const MOST_LINES = 64;
 
 class Tree {
-  /** @param {RunData} data */
-  constructor({ nodes, bundles }) {
+  /** @param {Pick<RunData, "nodes" | "bundles" | "icons">} data */
+  constructor({ nodes, bundles, icons }) {
     const shape = () => ({ up: null, children: [], open: false, x: 0, y: 0, width: 0, height: 0 });
     this.bundles = bundles;
     /** @type {Item} */
@@ -36,6 +37,7 @@ class Tree {
     /** @type {Item[]} */
     this.items = nodes.map((node, id) => ({ ...node, ...shape(), id, label: labelOf(node) }));
     for (const item of this.items) {
+      item.icons = icons[item.model];
       item.up = item.parent === null ? this.root : this.items[item.parent];
       item.up.children.push(item);
     }

@@ -14,6 +14,11 @@
  */
 
 /**
+ * A model's icons, each the data of a path in a square of 24.
+ * @typedef {{plain: string | null, states: [state: string, path: string][]}} Icons
+ */
+
+/**
  * A channel from each of some nodes to each of others.
  * @typedef {{from: number[], to: number[], label: string, answers?: true}} Bundle
  */
@@ -63,6 +68,7 @@
  * @property {Record<string, number>[]} partitions
  * @property {NodeData[]} nodes The first members of every array come before the later ones of any.
  * @property {Bundle[]} bundles
+ * @property {Record<string, Icons | null>} icons By model.
  * @property {Replay} replay
  * @property {Series[]} levels
  * @property {Statistic[]} statistics
