@@ -10,6 +10,7 @@ mod run;
 mod scale;
 mod table;
 mod tasks;
+mod watched;
 mod workloads;
 
 use std::error::Error;
@@ -83,6 +84,9 @@ impl Options {
 }
 
 fn main() -> Result<ExitCode> {
+    if let Some(watched) = watched::serve_as_page() {
+        return watched.map(|()| ExitCode::SUCCESS);
+    }
     let mut options = Options::parse();
     if !options.bench {
         return Ok(ExitCode::SUCCESS);

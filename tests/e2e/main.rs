@@ -21,5 +21,6 @@ pub mod support;
 pub mod tasks;
 mod theory;
 mod topology;
+mod ui;
 mod warnings;
 mod workers;

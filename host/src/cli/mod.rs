@@ -22,6 +22,7 @@ mod signals;
 mod sweep;
 mod terminal;
 mod tuning;
+mod ui;
 mod values;
 mod verify;
 mod watch;
@@ -52,6 +53,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Draw or edit a topology in a browser, and watch it run
+    Ui(ui::Args),
     /// Run a topology and print its statistics
     Run(run::Args),
     /// Continue a run from a checkpoint, on any engine
@@ -87,6 +90,7 @@ enum Command {
 impl Command {
     fn execute(self) -> Result {
         match self {
+            Self::Ui(args) => ui::execute(&args),
             Self::Run(args) => run::execute(&args),
             Self::Resume(args) => resume::execute(&args),
             Self::Watch(args) => watch::execute(&args),
@@ -114,7 +118,7 @@ pub fn needs_ranks() -> bool {
         Ok(Run(_) | Resume(_) | Watch(_) | Compare(_) | Sweep(_) | Verify(_)) => true,
         Ok(
             Check(_) | New(_) | Engines(_) | Plugins(_) | Describe(_) | Schema(_) | Completions(_)
-            | Manual(_) | Parse(_),
+            | Manual(_) | Parse(_) | Ui(_),
         ) => false,
         Err(usage) => usage.use_stderr(),
     }
@@ -122,7 +126,9 @@ pub fn needs_ranks() -> bool {
 
 /// Does what the process's arguments say.
 pub fn main() -> ExitCode {
-    if let Some(status) = experiment::sweep::serve_or_allow_children() {
+    if let Some(status) =
+        experiment::sweep::serve_or_allow_children().or_else(crate::ui::serve_as_child)
+    {
         return status;
     }
     match Cli::try_parse() {

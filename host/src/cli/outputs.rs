@@ -120,6 +120,7 @@ impl OutputArgs {
             false => Printer::Table(|run| console::print(|out| table::write(out, run))),
         };
         Outputs {
+            viewer: None,
             printer: Some(printer),
             csv: self.csv.clone(),
             selection: Selection(self.results.stat.clone()),

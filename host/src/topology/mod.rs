@@ -21,7 +21,7 @@ pub use ids::{PartitionId, ProcessId};
 pub use partition::{Border, Cut, Load, Neighbours, Partitioner, Placement, Sample};
 pub use read::diagnosis::{Diagnosis, Note, Place};
 pub use read::error::{Error, nearest};
-pub use read::files::Overlay;
+pub use read::files::{Overlay, decode};
 pub use read::json::as_json;
 pub use read::overrides::same_key;
 pub use read::sources::{Leg, Overrides, Sources};

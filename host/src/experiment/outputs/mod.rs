@@ -8,12 +8,13 @@ mod sink;
 mod traces;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use recording::Recording;
 use rows::RowSink;
 pub use saving::Saving;
-pub use sink::Sink;
 use sink::Sinks;
+pub use sink::{Sink, Viewer};
 
 use super::error::Result;
 use super::monitor::Monitor;
@@ -23,7 +24,7 @@ use crate::engine::Options;
 use crate::kernel::stats::{Analysis, Selection};
 use crate::output::file::{Claims, OutputFile};
 use crate::output::{Pooling, Run, csv};
-use crate::topology::Graph;
+use crate::topology::{Graph, Time};
 
 type Print = fn(&Run) -> Result;
 
@@ -38,6 +39,7 @@ pub struct Outputs {
     pub records: Option<PathBuf>,
     pub recording: Recording,
     pub saving: Saving,
+    pub viewer: Option<Arc<dyn Viewer>>,
 }
 
 /// The caller's function that prints the results on standard output, after the files are written.
@@ -99,6 +101,10 @@ impl Outputs {
             claims,
         )?);
         sinks.extend(self.saving.sink(graph, options, claims)?);
+        if let Some(viewer) = &self.viewer {
+            let start = resume.map_or(Time::ZERO, |saved| saved.checkpoint.snapshot.time);
+            sinks.push(viewer.sink(graph, start, options)?);
+        }
         // Last, since these files are opened in place, and nothing may be refused after that.
         if let Some(folder) = &self.records {
             if graph.configs.iter().all(|config| config.model.info.records.is_empty()) {

@@ -1,10 +1,14 @@
 //! Where a run's records, snapshots and results go.
 
-use crate::engine::NextView;
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+
+use crate::engine::{NextView, Options};
 use crate::experiment::error::Result;
 use crate::experiment::monitor::Monitor;
 use crate::kernel::{Record, SavedFile, SnapshotPart, View};
 use crate::output::Run;
+use crate::topology::{Graph, Time};
 
 /// Takes some of what a run gives, usually into a file.
 pub trait Sink {
@@ -45,6 +49,17 @@ pub trait Sink {
     fn abandon(self: Box<Self>) -> Result<Option<String>> {
         Ok(None)
     }
+}
+
+/// Shows a run while it goes on.
+pub trait Viewer: Debug + Send + Sync + RefUnwindSafe {
+    /// For a run that begins at `start`. It makes `options` ask for what it needs.
+    fn sink<'g>(
+        &self,
+        graph: &'g Graph,
+        start: Time,
+        options: &mut Options,
+    ) -> Result<Box<dyn Sink + 'g>>;
 }
 
 pub type Sinks<'g> = Vec<Box<dyn Sink + 'g>>;

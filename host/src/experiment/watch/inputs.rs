@@ -20,7 +20,7 @@ pub struct Stamp {
 }
 
 impl Stamp {
-    fn of(path: &Path) -> Option<Self> {
+    pub fn of(path: &Path) -> Option<Self> {
         let file = path.metadata().ok()?;
         let changed = Duration::new(file.ctime().max(0) as u64, file.ctime_nsec() as u32);
         Some(Self { inode: file.ino(), len: file.len(), changed: SystemTime::UNIX_EPOCH + changed })
