@@ -195,7 +195,9 @@ fn every_example_draws_open_and_closed() {
     let mut page = Chromium::start(&sandbox);
     let files = std::fs::read_dir(root().join("configs")).unwrap().map(|it| it.unwrap().path());
     for file in files.filter(|file| file.extension().is_some_and(|it| it == "toml")) {
-        for end in ["1ns", "1.2s"] {
+        // Gates switch in nanoseconds.
+        let later = if file.ends_with("multiplier.toml") { "1us" } else { "1.2s" };
+        for end in ["1ns", later] {
             sandbox.expect(0, &["run", file.to_str().unwrap(), "--end", end, "--report", "r.html"]);
             page.open("r.html");
             page.run("for (const it of all('[data-action=close], [data-action=open]')) it.click()");
