@@ -4,10 +4,15 @@
 //! share one target folder, so that the dependencies are compiled once.
 
 use std::fs::{self, File};
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 use super::{release, tutorial};
 use crate::support::{Sandbox, assert_mentions, config, root};
+
+/// Cargo takes a checkout from git for one that never changes, and so would reuse another test's build
+/// of the project's crates. What it compiles under a new wrapper, it keeps apart.
+const WRAPPER: &str = "wrapper";
 
 fn target() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("install")
@@ -25,6 +30,9 @@ fn run(sandbox: &Sandbox, folder: &Path, program: impl AsRef<Path>, args: &[&str
     let mut command = sandbox.program(program);
     command.current_dir(folder).args(args).env("CARGO_TARGET_DIR", target());
     command.env("CARGO_PROFILE_BUNDLED_DEV_OPT_LEVEL", "0").env("CARGO_INCREMENTAL", "0");
+    if sandbox.path(WRAPPER).exists() {
+        command.env("RUSTC_WORKSPACE_WRAPPER", sandbox.path(WRAPPER));
+    }
     let output = command.output().unwrap();
     assert!(output.status.success(), "{args:?}\n{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
@@ -38,6 +46,7 @@ fn installed_from_git_it_needs_no_checkout() {
     let url = format!("file://{}", clone.display());
     let install =
         ["install", "--locked", "--debug", "--root=installed", "--git", &url, "parsimony"];
+    symlink("/usr/bin/env", sandbox.path(WRAPPER)).unwrap();
     let _turn = take_turn();
     run(&sandbox, &here, env!("CARGO"), &install);
     fs::remove_dir_all(clone).unwrap();
