@@ -31,9 +31,13 @@ class Report:
         Path(path).write_text(self.html, encoding="utf-8")
 
     def _repr_html_(self) -> str:
+        # Its links to its own sections would otherwise start from the notebook's address. The
+        # page's policy forbids a base, so this one comes before it.
+        policy = '<meta http-equiv="Content-Security-Policy"'
+        page = self.html.replace(policy, f'<base href="about:srcdoc">{policy}', 1)
         # In the sandbox its scripts and styles cannot reach the notebook.
         return (
-            f'<iframe srcdoc="{html.escape(self.html)}" sandbox="allow-scripts allow-downloads" '
+            f'<iframe srcdoc="{html.escape(page)}" sandbox="allow-scripts allow-downloads" '
             'title="Report" style="width: 100%; height: 800px; border: 0"></iframe>'
         )
 

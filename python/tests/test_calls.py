@@ -105,8 +105,10 @@ def test_check_says_how_a_log_was_read() -> None:
 def test_a_notebook_gets_the_report_in_a_sandbox() -> None:
     assert parsimony.run(queue())._repr_html_() is None
     result = parsimony.run(queue(), report="page.html")
-    inside = result._repr_html_().split('"')[1]
-    assert html.unescape(inside) == result.report.html == Path("page.html").read_text()
+    head, rest = html.unescape(result._repr_html_().split('"')[1]).split(
+        '<base href="about:srcdoc">'
+    )
+    assert head + rest == result.report.html == Path("page.html").read_text()
     assert 'sandbox="allow-scripts allow-downloads"' in result._repr_html_()
     assert "<script" in parsimony.sweep(queue(), replications=2, report=True).report.html
 

@@ -6,6 +6,7 @@ mod entry;
 mod measure;
 mod networks;
 mod peers;
+mod python;
 mod run;
 mod scale;
 mod table;

@@ -43,6 +43,9 @@ pub struct Paths {
     /// A Python that has Ciw
     #[arg(long, value_name = "FILE")]
     ciw: Option<PathBuf>,
+    /// A Python that has networkx, for the workload `python`
+    #[arg(long, value_name = "FILE")]
+    pub python: Option<PathBuf>,
 }
 
 fn plain(name: &str, program: &Path) -> Entry {

@@ -2,7 +2,7 @@
 
 use crate::entry::{Entry, Goal, SEQUENTIAL, Unit, YARDSTICK, add_goal, faster};
 use crate::run::{PROTOCOLS, Run, scaled};
-use crate::{Options, Result, measure, networks, peers, scale, tasks, watched};
+use crate::{Options, Result, measure, networks, peers, python, scale, tasks, watched};
 
 pub struct Workload {
     pub name: &'static str,
@@ -19,7 +19,7 @@ const fn workload(
 }
 
 #[rustfmt::skip]
-pub const WORKLOADS: [Workload; 31] = [
+pub const WORKLOADS: [Workload; 32] = [
     workload("small", "PHOLD, 1,024 processes with 16 events each, lookahead 1 s", small),
     workload("tight", "small with a lookahead of 10 ms",
         |options| Ok(classic(TIGHT, [1.8, 1.2, 1.1, 0.6, 0.6], options))),
@@ -55,6 +55,7 @@ pub const WORKLOADS: [Workload; 31] = [
     workload("partitions", "a worker's memory among many partitions", scale::partitions),
     workload("checkpoints", "a worker's memory with 400 MB of state on four", scale::checkpoints),
     workload("watched", "runs at full speed under `parsimony ui`", watched::entries),
+    workload("python", "what the Python package adds to a run; it needs --python", python::entries),
     workload("crowded", "small on eight threads against two", crowded),
     workload("set-up", "PHOLD, a million processes with one event each", setup),
     workload("growth", "small for ten times as long, and with ten times the processes", growth),
