@@ -10,6 +10,10 @@ mod defaults;
 mod tests;
 mod walk;
 
+use std::any::TypeId;
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
 use defaults::Site;
 use parsimony_abi::manifest::Shape;
 use parsimony_abi::schema::{Described, Member, Members, Part, PartId, Schema};
@@ -22,7 +26,7 @@ use crate::{Data, wire};
 const MOST_LEVELS: usize = 64;
 const MOST_PARTS: usize = 100_000;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Role {
     State,
     /// Its bytes go into the digest, so equal values must give equal bytes.
@@ -30,7 +34,7 @@ pub(crate) enum Role {
 }
 
 /// Both descriptions of a type. It can be serialised as JSON only.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Traced {
     pub shape: Shape,
     pub schema: Schema,
@@ -43,7 +47,20 @@ impl Traced {
 }
 
 pub(crate) fn trace<T: Data>(role: Role) -> Result<Traced, String> {
-    Tracer::trace(role, Subject(|walk| T::deserialize(walk).map(|value| read_back(&value))))
+    let subject = Subject(|walk| T::deserialize(walk).map(|value| read_back(&value)));
+    trace_once(TypeId::of::<T>(), role, subject)
+}
+
+/// Every start of the program traces all of a plugin's types, and most ports share one message.
+fn trace_once(id: TypeId, role: Role, subject: Subject) -> Result<Traced, String> {
+    static KNOWN: Mutex<BTreeMap<(TypeId, Role), Traced>> = Mutex::new(BTreeMap::new());
+    let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(traced) = known().get(&(id, role)) {
+        return Ok(traced.clone());
+    }
+    let traced = Tracer::trace(role, subject)?;
+    known().insert((id, role), traced.clone());
+    Ok(traced)
 }
 
 /// A value's bytes, if it can be read back from them.
@@ -141,8 +158,8 @@ impl Tracer {
             self.sites.push(Site { part: id, path: self.path.clone() });
         }
         // A part may refuse the sample values; then nothing is learnt, and nothing is lost.
-        let built = self.subject.run(&self.path.build, Goal::Build, &self.memory);
-        if matches!(built, Ok(None)) && self.names_fields(node) {
+        let build = || self.subject.run(&self.path.build, Goal::Build, &self.memory);
+        if self.names_fields(node) && matches!(build(), Ok(None)) {
             return Err(
                 "a value cannot be read back from its bytes; remove serde attributes that \
                         leave parts out, such as `skip_serializing_if`"
