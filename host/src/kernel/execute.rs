@@ -63,15 +63,16 @@ impl Partition<'_> {
         let mut post = Post { store, queue, outbox };
         let mut emits = self.caller.effects().emits.iter();
         while let Some(emit) = emits.next() {
-            if emit.len == SPILLED {
-            } else if emit.port >= FIRST_TIMER {
+            let is_inline = emit.len != SPILLED;
+            if is_inline && emit.port >= FIRST_TIMER {
                 if let Some(due) = due(now, emit.delay, self.graph) {
                     let way = (timer_route(process, emit), Place::Here(ticket.target()));
                     post.send(process, due, emit, way, |it| it.set_inline(emit), journal);
                     continue;
                 }
-            } else if let Some(route) =
-                self.graph.wiring.usual_route(process.outlets, emit.port, emit.channel)
+            } else if is_inline
+                && let Some(route) =
+                    self.graph.wiring.usual_route(process.outlets, emit.port, emit.channel)
                 && let Some(delay) = route.delay.0.checked_add(emit.delay)
                 && let Some(due) = due(now, delay, self.graph)
             {

@@ -27,7 +27,7 @@ impl Outbox {
         Self { places: vec![0; partitions], batches: Vec::new(), waiting: 0, left: 0, capacity: 1 }
     }
 
-    /// Adds an event that is due at a timestamp; see [`Store::insert`](super::Store::insert).
+    /// Adds an event that is due at a timestamp. `event` makes it where it will lie.
     #[inline(always)]
     pub fn push(
         &mut self,

@@ -238,3 +238,23 @@ pub(crate) fn fail(call: &mut Call, message: &str) {
     call.bytes.extend_from_copy_slice(message.as_bytes());
     call.notes.push(Note { value: 0, due: 0, text, kind: Note::FAIL, stat: 0 });
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_statistic_that_the_host_ignores_makes_no_note() {
+        let mut call = detached_call();
+        call.wants = ignores(1) | ignores(23) | ignores(24);
+        let owned = String::from("b");
+        for index in [0, 1, 23, 24] {
+            for label in [Label::None, Label::of(&"a"), Label::of(&&owned), Label::of(&7)] {
+                stat(&mut call, Note::COUNT, (index, label), 1);
+            }
+        }
+        let noted: Vec<_> = call.notes.iter().map(|note| note.stat).collect();
+        assert_eq!(noted, [0, 0, 0, 0, 24, 24, 24, 24]);
+        assert_eq!(call.bytes.as_slice(), b"ab7ab7");
+    }
+}
