@@ -17,8 +17,9 @@ use crate::engine::{EngineStats, Stop, memory};
 use crate::kernel::{Event, Export, Partition, Saved};
 use crate::topology::{PartitionId, Ticks, Time};
 
-/// The samples that all members keep together, unless their processes need more.
+/// The samples that a member keeps, and all together, unless their processes need more.
 const SAMPLES: usize = 1 << 18;
+const ALL_SAMPLES: usize = 1 << 21;
 const SAMPLES_OF_A_PROCESS: usize = 8;
 /// The bytes of saved processes that the first partition holds for all members together.
 const SAVED_BYTES: usize = 16 << 20;
@@ -258,7 +259,8 @@ impl<'p> Member<'p> {
             Activity::Running | Activity::Holding | Activity::Counting => {
                 if agenda.samples {
                     let least = SAMPLES_OF_A_PROCESS * self.own.processes.len();
-                    self.own.ledger.begin_sampling(least.max(SAMPLES / self.plan.members.len()));
+                    let share = SAMPLES.min(ALL_SAMPLES / self.plan.members.len());
+                    self.own.ledger.begin_sampling(share.max(least));
                 }
                 self.apply_bounds(global);
             }

@@ -6,25 +6,31 @@
 //!
 //! A promise is the sender's next possible event plus the lookahead. It travels with a batch of
 //! events, or alone as a null message. Promises alone would creep across an idle gap in steps of
-//! the lookahead, and deadlock in a cycle without lookahead. So a blocked partition also joins a
-//! round, whose LBTS crosses the gap at once.
+//! the lookahead, and deadlock in a cycle without lookahead. So a partition that is blocked far from
+//! its next event also joins a round, whose LBTS crosses the gap at once.
 
 use std::time::Duration;
 
 use super::grant::Grant;
 use super::windows::FULL_OUTBOX;
 use super::{Protocol, Quantum, Readiness};
-use crate::engine::EngineStats;
 use crate::engine::plan::Plan;
 use crate::engine::sync::{Messenger, TimeBounds};
+use crate::engine::{EngineStats, Parallelism};
 use crate::kernel::{Partition, Timestamp};
 use crate::topology::{Neighbours, PartitionId, Ticks};
 
-/// How often in a round a partition passes promises on without having run an event.
-const IDLE_RELAYS: u8 = 1;
-
-/// So many events are worth a message.
-const BUSY: usize = 16;
+/// A busy partition renews its promises so many times in a lookahead. If it did so once, all would
+/// go in step as under windows, and each would wait for the slowest and for the message.
+const RENEWALS: u64 = 4;
+/// The events that are worth a message to one neighbour.
+const BUSY_BETWEEN_THREADS: usize = 10;
+const BUSY_BETWEEN_WORKERS: usize = 32;
+/// Up to so many partitions pass promises on for as long as they come. More would flood each other,
+/// so each does it once without an event or a round in between.
+const FEW: usize = 4;
+/// Promises cross a gap of so many lookaheads sooner than a round would.
+const SHORT_GAP: u64 = 3;
 /// How long a blocked partition waits for a promise before it calls for a round.
 const PATIENCE: Duration = Duration::from_micros(200);
 /// After waiting in vain once, it does not wait the next so many times.
@@ -34,32 +40,27 @@ const IMPATIENT: u8 = 64;
 /// double the messages.
 #[derive(Default)]
 struct Patience {
-    /// Events since it was last blocked.
-    streak: usize,
-    until: Option<Duration>,
+    /// The LBTS at which it is blocked, and until when it waits there.
+    blocked: Option<(Timestamp, Duration)>,
     impatient: u8,
 }
 
 impl Patience {
-    fn defer_round(&mut self, ran: usize, readiness: Readiness, now: Duration) -> Readiness {
-        self.streak += ran;
-        if ran > 0 {
-            self.until = None;
-        }
-        if readiness != Readiness::Blocked {
-            return readiness;
-        }
-        let was_busy = self.streak >= BUSY;
-        self.streak = 0;
-        if was_busy {
-            self.until = (self.impatient == 0).then_some(now + PATIENCE);
-            self.impatient = self.impatient.saturating_sub(1);
-        }
-        if self.until.is_some_and(|until| now >= until) {
-            self.until = None;
+    fn wait_at(&mut self, lbts: Timestamp, now: Duration) -> Readiness {
+        let until = match self.blocked {
+            Some((known, until)) if known == lbts => until,
+            _ if self.impatient > 0 => {
+                self.impatient -= 1;
+                Duration::ZERO
+            }
+            _ => now + PATIENCE,
+        };
+        let is_in_vain = !until.is_zero() && now >= until;
+        if is_in_vain {
             self.impatient = IMPATIENT;
         }
-        self.until.map_or(Readiness::Blocked, |until| Readiness::Early(until - now))
+        self.blocked = Some((lbts, if is_in_vain { Duration::ZERO } else { until }));
+        if now < until { Readiness::Early(until - now) } else { Readiness::Blocked }
     }
 }
 
@@ -76,8 +77,13 @@ pub struct NullMessages {
     least: Option<Timestamp>,
     /// The promises given so far are this plus the lookahead to each neighbour.
     announced: Timestamp,
-    relays_left: u8,
-    ran_since: bool,
+    /// The simulated time and the events after which a busy partition renews them.
+    stride: Ticks,
+    busy: usize,
+    ran_since: usize,
+    /// It may pass promises on without having run an event.
+    may_relay: bool,
+    relays_freely: bool,
     /// Whether each of `outward` has the promise that is being given.
     told: Vec<bool>,
     patience: Patience,
@@ -87,14 +93,22 @@ pub struct NullMessages {
 impl NullMessages {
     pub fn new(plan: &Plan<'_>, own: PartitionId, grant: Grant) -> Self {
         let Neighbours { outward, inward } = plan.neighbours(own);
+        let lookahead = plan.border(own).lookahead;
+        let busy = match plan.options.parallelism {
+            Parallelism::Workers => BUSY_BETWEEN_WORKERS,
+            Parallelism::OneThread | Parallelism::Threads => BUSY_BETWEEN_THREADS,
+        };
         Self {
-            lookahead: plan.border(own).lookahead,
+            lookahead,
+            stride: Ticks(lookahead.unwrap_or_default().0.div_ceil(RENEWALS)),
+            busy: busy * outward.len(),
+            relays_freely: plan.members.len() <= FEW && lookahead > Some(Ticks(0)),
             grant,
             promises: vec![Timestamp::default(); inward.len()],
             least: None,
             announced: Timestamp::default(),
-            relays_left: IDLE_RELAYS,
-            ran_since: false,
+            may_relay: true,
+            ran_since: 0,
             told: vec![false; outward.len()],
             patience: Patience::default(),
             nulls: 0,
@@ -103,32 +117,37 @@ impl NullMessages {
         }
     }
 
-    /// A busy partition pauses after one lookahead of simulated time, to renew its promises. If it
-    /// ran on, its neighbours would wait for it, and they would take turns instead of overlapping.
-    fn run(
-        &self,
-        own: &mut Partition<'_>,
-        messenger: &Messenger<'_>,
-        quantum: Quantum,
-    ) -> (usize, Readiness) {
-        let pause = self.announced.after(self.lookahead.unwrap_or_default());
-        let mut ran = self.grant.run(own, messenger, quantum.bound.min(pause), quantum.budget);
-        if ran >= BUSY && own.next_timestamp() < self.grant.lbts.min(quantum.bound) {
-            return (ran, Readiness::Ready);
+    /// Runs events until it is blocked, or its promises are due for renewal.
+    fn run(&self, own: &mut Partition<'_>, messenger: &Messenger<'_>, quantum: Quantum) -> usize {
+        let Quantum { bound, budget, .. } = quantum;
+        if self.lookahead.is_none() {
+            return self.grant.run(own, messenger, bound, budget);
         }
-        ran += self.grant.run(own, messenger, quantum.bound, quantum.budget - ran);
-        (ran, Readiness::after(ran, quantum.budget))
+        let ran = self.grant.run(own, messenger, bound.min(self.renewal()), budget);
+        let too_few = self.busy.saturating_sub(self.ran_since + ran).max(usize::from(ran == 0));
+        match too_few.min(budget - ran) {
+            0 => ran,
+            more => ran + self.grant.run(own, messenger, bound, more),
+        }
+    }
+
+    fn renewal(&self) -> Timestamp {
+        self.announced.after(self.stride)
     }
 
     /// Whether a promise from `earliest` is worth a message to every neighbour.
-    fn is_worth_telling(&self, earliest: Timestamp, readiness: Readiness) -> bool {
-        match (readiness, self.lookahead) {
-            (_, None) => false,
-            _ if earliest <= self.announced => false,
-            (Readiness::Blocked, _) => self.ran_since || self.relays_left > 0,
-            // Neighbours that get a promise twice in each lookahead seldom have to wait for one.
-            (_, Some(lookahead)) => earliest >= self.announced.after(Ticks(lookahead.0 / 2)),
+    fn is_worth_telling(&self, earliest: Timestamp, is_blocked: bool) -> bool {
+        match is_blocked {
+            _ if self.lookahead.is_none() || earliest <= self.announced => false,
+            true => self.ran_since > 0 || self.may_relay,
+            false => earliest >= self.renewal() && self.ran_since >= self.busy,
         }
+    }
+
+    /// Whether promises will soon let it run an event at `next`.
+    fn is_near(&self, next: Timestamp) -> bool {
+        let gap = self.lookahead.unwrap_or_default().0.saturating_mul(SHORT_GAP);
+        next.time < self.grant.lbts.time.after(Ticks(gap))
     }
 
     /// Tells every neighbour that this partition will run no event before `earliest`.
@@ -152,10 +171,8 @@ impl NullMessages {
             *told = false;
         }
         self.announced = earliest;
-        if !self.ran_since {
-            self.relays_left = self.relays_left.saturating_sub(1);
-        }
-        self.ran_since = false;
+        self.may_relay = self.relays_freely || self.ran_since > 0;
+        self.ran_since = 0;
     }
 }
 
@@ -168,7 +185,7 @@ impl<'g> Protocol<'g> for NullMessages {
 
     fn on_round(&mut self, _: &mut Partition<'g>, bounds: &TimeBounds, _: Timestamp) {
         self.grant.on_round(bounds);
-        self.relays_left = IDLE_RELAYS;
+        self.may_relay = true;
     }
 
     fn advance(
@@ -179,15 +196,24 @@ impl<'g> Protocol<'g> for NullMessages {
     ) -> (usize, Readiness) {
         let least = || self.promises.iter().copied().min().unwrap_or(Timestamp::NEVER);
         self.grant.lbts = self.grant.lbts.max(*self.least.get_or_insert_with(least));
-        let (ran, readiness) = self.run(own, messenger, quantum);
-        self.ran_since |= ran > 0;
-        let earliest = own.next_timestamp().min(self.grant.safe(own, messenger));
-        if self.is_worth_telling(earliest, readiness) {
-            self.announce(own, messenger, earliest);
+        let ran = self.run(own, messenger, quantum);
+        self.ran_since += ran;
+        let (next, safe) = (own.next_timestamp(), self.grant.safe(own, messenger));
+        let is_halted = own.ledger.is_halted();
+        let is_blocked = is_halted || next >= safe.min(quantum.bound);
+        if self.is_worth_telling(next.min(safe), is_blocked) {
+            self.announce(own, messenger, next.min(safe));
         } else if own.outbox.waiting() >= FULL_OUTBOX {
             messenger.flush(&mut own.outbox);
         }
-        (ran, self.patience.defer_round(ran, readiness, quantum.now))
+        let readiness = match is_blocked {
+            false => Readiness::Ready,
+            true if !is_halted && next < quantum.bound && self.is_near(next) => {
+                self.patience.wait_at(self.grant.lbts, quantum.now)
+            }
+            true => Readiness::Blocked,
+        };
+        (ran, readiness)
     }
 
     fn join(&mut self, bounds: &mut TimeBounds) -> Timestamp {
