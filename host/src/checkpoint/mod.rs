@@ -45,6 +45,12 @@ impl From<postcard::Error> for Error {
     }
 }
 
+/// A checkpoint with its processes, which stay in the file until they are needed.
+pub struct SavedRun {
+    pub checkpoint: Checkpoint,
+    pub processes: Processes,
+}
+
 /// All of a saved run but its processes.
 pub struct Checkpoint {
     header: Header,

@@ -11,24 +11,10 @@ use super::error::{Error, Result};
 use super::monitor::Monitor;
 use super::run::Loaded;
 use super::source::{PluginSearch, Source};
-use crate::checkpoint::{self, Checkpoint, Processes, SavedPlugin};
-use crate::engine::Resume;
+use crate::checkpoint::{self, Checkpoint, SavedPlugin, SavedRun};
 use crate::output::file::Claims;
 use crate::plugin::{self, Choice, Finder, Plugin, Resolver, canonical_name};
 use crate::topology::{self, Graph, Overrides};
-
-/// A checkpoint that fits its graph. Its processes stay in the file until they are needed.
-pub struct Saved {
-    pub checkpoint: Checkpoint,
-    pub processes: Processes,
-}
-
-impl Saved {
-    /// Reads the processes anew.
-    pub fn resume<'a>(&'a self, graph: &'a Graph) -> Resume<'a> {
-        self.checkpoint.resume(graph, self.processes.clone())
-    }
-}
 
 /// The source's file is the checkpoint, and `saving` is where the resumed run will be saved.
 pub fn load(source: &Source, saving: Option<&Path>, monitor: &mut dyn Monitor) -> Result<Loaded> {
@@ -57,7 +43,7 @@ pub fn load(source: &Source, saving: Option<&Path>, monitor: &mut dyn Monitor) -
     if saving.is_none_or(|path| path.canonicalize().ok() != source.file.canonicalize().ok()) {
         claims.protect(&source.file);
     }
-    let resume = Some(Saved { checkpoint: saved, processes });
+    let resume = Some(SavedRun { checkpoint: saved, processes });
     Ok(Loaded { graph, resume, claims, loading: started.elapsed() })
 }
 

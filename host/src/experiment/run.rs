@@ -6,10 +6,10 @@ use super::error::{Error, Result};
 use super::monitor::Monitor;
 use super::observe::{Logs, Observed};
 use super::outputs::Outputs;
-use super::resume::Saved;
 use super::selection;
 use super::source::Source;
 use super::tuning::Tuning;
+use crate::checkpoint::SavedRun;
 use crate::engine::{Engine, Outcome};
 use crate::kernel::stats::Selection;
 use crate::output::Run;
@@ -19,7 +19,7 @@ use crate::topology::{Graph, Remark};
 /// A graph that is ready to run, from its start or from a snapshot.
 pub struct Loaded {
     pub graph: Graph,
-    pub resume: Option<Saved>,
+    pub resume: Option<SavedRun>,
     /// Its input files, which no output may replace.
     pub claims: Claims,
     /// The time that it took to load.

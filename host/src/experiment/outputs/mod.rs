@@ -18,8 +18,8 @@ pub use sink::{Sink, Viewer};
 
 use super::error::Result;
 use super::monitor::Monitor;
-use super::resume::Saved;
 use super::selection;
+use crate::checkpoint::SavedRun;
 use crate::engine::Options;
 use crate::kernel::stats::{Analysis, Selection};
 use crate::output::file::{Claims, OutputFile};
@@ -74,7 +74,7 @@ impl Outputs {
     pub fn sinks<'g>(
         &self,
         graph: &'g Graph,
-        resume: Option<&Saved>,
+        resume: Option<&SavedRun>,
         options: &mut Options,
         claims: &mut Claims,
         monitor: &mut dyn Monitor,

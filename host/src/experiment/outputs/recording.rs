@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::records;
 use super::sink::Sinks;
 use super::traces::{ReportSink, TraceSink};
+use crate::checkpoint::SavedRun;
 use crate::experiment::error::{Error, Result};
 use crate::experiment::parse;
-use crate::experiment::resume::Saved;
 use crate::kernel::stats::Selection;
 use crate::kernel::{Capture, Detail};
 use crate::output::file::Claims;
@@ -34,7 +34,7 @@ impl Recording {
     pub fn sinks<'g>(
         &self,
         graph: &'g Graph,
-        resume: Option<&Saved>,
+        resume: Option<&SavedRun>,
         selection: &Selection,
         capture: &mut Capture,
         claims: &mut Claims,
@@ -53,7 +53,9 @@ impl Recording {
             sinks.push(Box::new(ReportSink { file: claims.claim("--report", path)?, report }));
         }
         let resumed = resume.filter(|_| capture.levels).into_iter();
-        for process in resumed.flat_map(|saved| saved.resume(graph).processes) {
+        for process in
+            resumed.flat_map(|it| it.checkpoint.resume(graph, it.processes.clone()).processes)
+        {
             for record in
                 records::levels_of(&process.map_err(Error::Usage)?, start, graph, selection)
             {

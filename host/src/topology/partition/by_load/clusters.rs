@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::traffic::{NONE, Vertex, total_weight};
-use super::{SAMPLE_WEIGHT, balance, spans};
+use super::{SAMPLE_WEIGHT, balance};
 use crate::topology::ids::ProcessId;
 use crate::topology::partition::Sample;
 use crate::topology::partition::lineup::Gap;
@@ -44,7 +44,7 @@ impl Clusters {
             if busiest > most {
                 continue;
             }
-            let windows = spans::windows(samples, clusters.lookahead).count() as u64;
+            let windows = windows(samples, clusters.lookahead).count() as u64;
             let cost = busiest + windows * WINDOW_EVENTS * SAMPLE_WEIGHT;
             if cost < least_cost {
                 (best, least_cost) = (clusters, cost);
@@ -108,4 +108,17 @@ fn thresholds(line: &[(ProcessId, Gap)]) -> Vec<Ticks> {
     thresholds.extend(delays.first());
     thresholds.dedup();
     thresholds
+}
+
+/// The sizes of the windows that the samples would run in.
+pub fn windows(mut samples: &[Sample], lookahead: Ticks) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let first = samples.first()?;
+        let end = first.time.after(lookahead);
+        let inside =
+            |it: &&Sample| it.time < end || (it.time, it.depth) == (first.time, first.depth);
+        let size = samples.iter().take_while(inside).count();
+        samples = &samples[size..];
+        Some(size)
+    })
 }

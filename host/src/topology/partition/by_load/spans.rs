@@ -1,11 +1,8 @@
 //! Judges a placement by the samples' times. A conservative protocol runs window after window, and
 //! each lasts as long as its busiest partition takes.
 
-use std::iter;
-
-use super::clusters::Clusters;
+use super::clusters::{Clusters, windows};
 use crate::topology::partition::Sample;
-use crate::topology::time::Ticks;
 
 /// A span holds at least so many samples for each partition. Partitions can drift apart that far.
 const LEAST_SAMPLES: usize = 32;
@@ -16,19 +13,6 @@ const HELD_OUT: u64 = 4;
 pub fn is_held_out(index: usize) -> bool {
     // Multiples of the golden ratio never fall into step with a model's own period.
     (index as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) <= u64::MAX / HELD_OUT
-}
-
-/// The sizes of the windows that the samples would run in.
-pub fn windows(mut samples: &[Sample], lookahead: Ticks) -> impl Iterator<Item = usize> {
-    iter::from_fn(move || {
-        let first = samples.first()?;
-        let end = first.time.after(lookahead);
-        let inside =
-            |it: &&Sample| it.time < end || (it.time, it.depth) == (first.time, first.depth);
-        let size = samples.iter().take_while(inside).count();
-        samples = &samples[size..];
-        Some(size)
-    })
 }
 
 pub struct Cost {
