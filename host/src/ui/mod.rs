@@ -29,7 +29,8 @@ impl Server {
     /// Without a port it takes a free one.
     pub fn start(file: &Path, plugins: PluginSearch, port: Option<u16>) -> Result<Self> {
         let session = Session::open(file, plugins)?;
-        let gate = http::listen(&session, port).map_err(|why| match port {
+        let listening = http::listen(&session, port).inspect_err(|_| drop(session.close()));
+        let gate = listening.map_err(|why| match port {
             Some(port) => Error::Usage(format!("cannot listen on port {port}: {why}")),
             None => Error::Failed(format!("cannot listen on a port: {why}")),
         })?;

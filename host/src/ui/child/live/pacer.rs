@@ -105,7 +105,9 @@ impl<'g> Pacer<'g> {
             return Purpose::Frame(glimpse);
         }
         if self.order == Order::Play(None) && asked.is_none() {
-            self.sample_cost = began.elapsed();
+            // A sample that the system held up must not cost the plot all later ones.
+            let likely = Some(self.sample_cost * 3).filter(|cost| !cost.is_zero());
+            self.sample_cost = began.elapsed().min(likely.unwrap_or(Duration::MAX));
             self.credit = self.credit.saturating_sub(self.sample_cost);
             self.target = self.next_sample(view);
             return Purpose::Sample;
