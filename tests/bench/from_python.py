@@ -1,6 +1,7 @@
 """Times the Python package around an executable: from_python.py EXECUTABLE WORKLOAD.
 
-It prints what the benchmark calls a plain report, whose set-up is all that is not the run itself.
+It prints what the benchmark calls a plain report. Its set-up is, for a call, all that is not the run
+itself, and for a large topology the time from the first declaration to the first event.
 """
 
 import json
@@ -26,6 +27,20 @@ def report(result: parsimony.Result, began: float) -> dict[str, float]:
     return {"events": result.events, "run_seconds": running, "setup_seconds": beyond}
 
 
+def time_to_first_event(topology: parsimony.Topology, began: float) -> dict[str, float]:
+    spawned = []
+
+    def listen(event: str, _: object) -> None:
+        if event == "subprocess.Popen":
+            spawned.append(time.perf_counter())
+
+    sys.addaudithook(listen)
+    result = parsimony.run(topology)
+    assert result.events > 0
+    setup = spawned[0] - began + result.json["run"]["setup_seconds"]
+    return report(result, began) | {"setup_seconds": setup}
+
+
 def call() -> dict[str, float]:
     """The median of some short runs of an M/M/1 queue."""
     reports = []
@@ -45,7 +60,7 @@ def declared() -> dict[str, float]:
         ring.process(f"node{i}", "phold.Node", params)
         ring.channel(f"node{i}.out", f"node{(i + 1) % PROCESSES}.in", delay="1ms")
         ring.channel(f"node{i}.out", f"node{(i - 1) % PROCESSES}.in", delay="1ms")
-    return report(parsimony.run(ring), began)
+    return time_to_first_event(ring, began)
 
 
 def graph() -> dict[str, float]:
@@ -60,10 +75,7 @@ def graph() -> dict[str, float]:
     net.process("to", "network.Host")
     net.link("from.link", f"{routers[0, 0]}.link", link)
     net.link("to.link", f"{routers[20, 20]}.link", link)
-    # The routers' million statistics would take as long again to report, after the last event.
-    result = parsimony.run(net, stat="to.received")
-    assert result.stat("to", "received")["count"] == 1
-    return report(result, began)
+    return time_to_first_event(net, began)
 
 
 if __name__ == "__main__":

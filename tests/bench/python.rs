@@ -3,7 +3,7 @@
 use crate::entry::{Entry, Goal, Report};
 use crate::{Options, Result};
 
-/// An entry's set-up is all the time of the Python but that of the run itself.
+/// The script says what each entry counts as its set-up.
 pub fn entries(options: &Options) -> Result<Vec<Entry>> {
     let Some(python) = &options.peers.python else { return Ok(Vec::new()) };
     let entry = |workload: &str, variant, most_seconds| {
