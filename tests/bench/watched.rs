@@ -23,7 +23,7 @@ pub fn entries(options: &Options) -> Result<Vec<Entry>> {
     for (variant, file, end, var) in [
         ("mm1", "configs/mm1.toml", 300.0 * DAY, "service=800ms"),
         ("small", "configs/phold.toml", 5000.0, "n=1024"),
-        ("k=16", "tests/bench/fat-tree.toml", 0.02, "k=16"),
+        ("k=16", "tests/bench/fat-tree.toml", 0.05, "k=16"),
     ] {
         for engine in
             [SEQUENTIAL, "threaded-cmb"].into_iter().take(1 + usize::from(variant != "mm1"))
