@@ -40,27 +40,24 @@ const IMPATIENT: u8 = 64;
 /// double the messages.
 #[derive(Default)]
 struct Patience {
-    /// The LBTS at which it is blocked, and until when it waits there.
-    blocked: Option<(Timestamp, Duration)>,
+    /// Until when it waits, if it has run no event since it was blocked.
+    until: Option<Duration>,
     impatient: u8,
 }
 
 impl Patience {
-    fn wait_at(&mut self, lbts: Timestamp, now: Duration) -> Readiness {
-        let until = match self.blocked {
-            Some((known, until)) if known == lbts => until,
-            _ if self.impatient > 0 => {
-                self.impatient -= 1;
-                Duration::ZERO
-            }
-            _ => now + PATIENCE,
-        };
-        let is_in_vain = !until.is_zero() && now >= until;
-        if is_in_vain {
+    fn wait(&mut self, now: Duration) -> Readiness {
+        let until = *self.until.get_or_insert_with(|| {
+            self.impatient = self.impatient.saturating_sub(1);
+            if self.impatient == 0 { now + PATIENCE } else { now }
+        });
+        if now < until {
+            return Readiness::Early(until - now);
+        }
+        if self.impatient == 0 {
             self.impatient = IMPATIENT;
         }
-        self.blocked = Some((lbts, if is_in_vain { Duration::ZERO } else { until }));
-        if now < until { Readiness::Early(until - now) } else { Readiness::Blocked }
+        Readiness::Blocked
     }
 }
 
@@ -198,6 +195,9 @@ impl<'g> Protocol<'g> for NullMessages {
         self.grant.lbts = self.grant.lbts.max(*self.least.get_or_insert_with(least));
         let ran = self.run(own, messenger, quantum);
         self.ran_since += ran;
+        if ran > 0 {
+            self.patience.until = None;
+        }
         let (next, safe) = (own.next_timestamp(), self.grant.safe(own, messenger));
         let is_halted = own.ledger.is_halted();
         let is_blocked = is_halted || next >= safe.min(quantum.bound);
@@ -209,7 +209,7 @@ impl<'g> Protocol<'g> for NullMessages {
         let readiness = match is_blocked {
             false => Readiness::Ready,
             true if !is_halted && next < quantum.bound && self.is_near(next) => {
-                self.patience.wait_at(self.grant.lbts, quantum.now)
+                self.patience.wait(quantum.now)
             }
             true => Readiness::Blocked,
         };

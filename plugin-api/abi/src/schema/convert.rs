@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::plan::{Origin, Plan, Step, StepId, Variant, shown};
-use super::read::{Reader, deeper, unlike_its_shape};
+use super::read::{Reader, unlike_its_shape};
 use super::{Described, Schema};
 
 /// Turns the bytes of one version of a type into those of another.
@@ -42,9 +42,9 @@ impl Converter {
 
     pub fn convert(&self, bytes: &[u8]) -> Result<Vec<u8>, String> {
         let out = Vec::with_capacity(2 * bytes.len() + 32);
-        let mut run = Run { converter: self, reader: Reader(bytes), out, bounds: Vec::new() };
+        let mut run = Run { converter: self, reader: Reader::new(bytes), out, bounds: Vec::new() };
         run.step(0, 0)?;
-        if run.reader.0.is_empty() { Ok(run.out) } else { Err(unlike_its_shape()) }
+        if run.reader.rest.is_empty() { Ok(run.out) } else { Err(unlike_its_shape()) }
     }
 }
 
@@ -58,7 +58,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn step(&mut self, step: StepId, depth: usize) -> Result<(), String> {
-        let (Converter { from, plan }, inner) = (self.converter, deeper(depth)?);
+        let (Converter { from, plan }, inner) = (self.converter, self.reader.enter(depth)?);
         match &plan.steps[step] {
             Step::Copy(part) => {
                 self.out.extend_from_slice(self.reader.value(from, *part, depth)?);

@@ -5,16 +5,35 @@ use super::{Part, PartId, Schema};
 /// The deepest nesting of a value. Reading recurses, and this fits a thread's stack.
 pub(super) const MOST_DEPTH: usize = 2000;
 
-/// The bytes that are still to be read.
-pub(super) struct Reader<'a>(pub &'a [u8]);
+/// A part may take no bytes, so a damaged shape could keep a reader busy for ever. A value may have
+/// so many parts, and more for each of its bytes.
+const MOST_PARTS: usize = 1 << 22;
+const PARTS_OF_A_BYTE: usize = 256;
+
+pub(super) struct Reader<'a> {
+    /// The bytes that are still to be read.
+    pub rest: &'a [u8],
+    parts_left: usize,
+}
 
 impl<'a> Reader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        let parts_left = MOST_PARTS.saturating_add(bytes.len().saturating_mul(PARTS_OF_A_BYTE));
+        Self { rest: bytes, parts_left }
+    }
+
+    /// Counts a part that lies `depth` levels down, and gives the depth of those inside it.
+    pub fn enter(&mut self, depth: usize) -> Result<usize, String> {
+        self.parts_left = self.parts_left.checked_sub(1).ok_or_else(unlike_its_shape)?;
+        deeper(depth)
+    }
+
     fn take(&mut self, len: usize) -> Result<&'a [u8], String> {
-        self.0.split_off(..len).ok_or_else(unlike_its_shape)
+        self.rest.split_off(..len).ok_or_else(unlike_its_shape)
     }
 
     fn varint_bytes(&mut self) -> Result<&'a [u8], String> {
-        let last = self.0.iter().position(|byte| byte & 0x80 == 0);
+        let last = self.rest.iter().position(|byte| byte & 0x80 == 0);
         self.take(last.ok_or_else(unlike_its_shape)? + 1)
     }
 
@@ -27,7 +46,7 @@ impl<'a> Reader<'a> {
 
     /// The bytes of the next value, which lies `depth` levels down.
     pub fn value(&mut self, schema: &Schema, id: PartId, depth: usize) -> Result<&'a [u8], String> {
-        let (start, depth) = (self.0, deeper(depth)?);
+        let (start, depth) = (self.rest, self.enter(depth)?);
         match schema.part(id)? {
             Part::Plain(name) => self.plain(name)?,
             Part::Option(item) | Part::List(item) => {
@@ -52,7 +71,7 @@ impl<'a> Reader<'a> {
             }
             Part::Ambiguous => return Err(AMBIGUOUS.into()),
         }
-        Ok(&start[..start.len() - self.0.len()])
+        Ok(&start[..start.len() - self.rest.len()])
     }
 
     fn plain(&mut self, name: &str) -> Result<(), String> {
@@ -75,7 +94,7 @@ impl Schema {
     /// The bytes of the part of a value that a path leads to. Each step is a member's position, 0
     /// for the content of an option or the first item of a list, or 0 and 1 for a map's first entry.
     pub fn locate<'a>(&self, bytes: &'a [u8], path: &[usize]) -> Option<&'a [u8]> {
-        let (mut reader, mut id) = (Reader(bytes), 0);
+        let (mut reader, mut id) = (Reader::new(bytes), 0);
         for &step in path {
             id = match self.parts.get(id)? {
                 Part::Option(item) | Part::List(item) if reader.count().ok()? > 0 => *item,
@@ -109,4 +128,20 @@ pub(super) fn deeper(depth: usize) -> Result<usize, String> {
 
 pub(super) fn unlike_its_shape() -> String {
     "the bytes do not have the shape that their type declares".into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_endless_list_of_nothing_is_refused() {
+        let schema = Schema {
+            parts: vec![Part::List(1), Part::Plain("!".into())],
+            unlearnt: Default::default(),
+        };
+        let endless = [[0xff; 8].as_slice(), &[0x7f]].concat();
+        assert_eq!(Reader::new(&endless).value(&schema, 0, 0), Err(unlike_its_shape()));
+        assert_eq!(Reader::new(&[100]).value(&schema, 0, 0), Ok(&[100][..]));
+    }
 }

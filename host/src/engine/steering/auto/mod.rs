@@ -7,6 +7,7 @@
 
 mod backoff;
 mod candidates;
+mod obstacles;
 #[cfg(test)]
 mod tests;
 
@@ -31,7 +32,7 @@ const LEAST_EVENTS: u64 = 256;
 /// A trial ends early if it runs at less than this share of the champion's rate.
 const HOPELESS: f64 = 0.6;
 /// The events that a survey samples, and more in a large model. A quick one ends a gross imbalance
-/// soon. A slight one may be the mood of the moment, and only a long survey can tell.
+/// soon. A slight one may be a passing one, and only a long survey can tell.
 const QUICK_SURVEY: u64 = 1 << 17;
 const LONG_SURVEY: u64 = 1 << 20;
 const GROSSLY_UNBALANCED: f64 = 1.25;
@@ -69,7 +70,9 @@ pub struct Auto<'p> {
     champion: Option<Contender>,
     standings: BTreeMap<Candidate, Standing>,
     rebalancing: Backoff,
-    /// The imbalance that the last attempt at rebalancing had to leave.
+    /// Of all trials, after a placement that a worker had no room for.
+    crowding: Backoff,
+    /// The imbalance that led to the last attempt at rebalancing, or that a new placement leaves.
     tolerated: f64,
     /// That of the last survey, until its trials are over, and the placements made from it.
     load: Option<Load>,
@@ -91,6 +94,7 @@ impl<'p> Auto<'p> {
             champion: None,
             standings: BTreeMap::new(),
             rebalancing: Backoff::default(),
+            crowding: Backoff::default(),
             tolerated: 1.0,
             load: None,
             placements: BTreeMap::new(),
@@ -147,7 +151,9 @@ impl<'p> Auto<'p> {
         let (winner, loser) =
             if ratio >= needed { (challenger, champion) } else { (champion, challenger) };
         let shortfall = (1.0 - loser.rate / winner.rate).max(0.0);
-        let wasted = slice.running.mul_f64(shortfall) + self.preparing + self.changing;
+        // A slice that took far longer was held up from outside, as by Ctrl-Z.
+        let running = slice.running.min(32 * self.trial_length());
+        let wasted = running.mul_f64(shortfall) + self.preparing + self.changing;
         if new != old {
             let standing = self.standings.entry(Candidate::of(&loser.arrangement)).or_default();
             standing.rate = loser.rate;
@@ -161,28 +167,6 @@ impl<'p> Auto<'p> {
         (winner, said)
     }
 
-    /// Why no change may be made now, if there is a reason.
-    fn obstacle(&self, review: &Review<'_>) -> Option<&'static str> {
-        let left = match self.planner.graph.settings.end {
-            Some(end) => {
-                let ticks = end.since(review.span.end).0 as f64;
-                self.elapsed.as_secs_f64() * ticks / self.simulated.max(1) as f64
-            }
-            // A run tends to last as long again as it has.
-            None => self.elapsed.as_secs_f64(),
-        };
-        if left < (2 * SLICE + 8 * self.changing).as_secs_f64() {
-            return Some("too little of the run was left for a trial to pay");
-        }
-        let most = review.resident.iter().max().copied().unwrap_or(0);
-        (!self.has_room_for(most)).then_some("a change might have passed the memory limit")
-    }
-
-    /// A change may double a worker's memory for a moment.
-    fn has_room_for(&self, resident: u64) -> bool {
-        resident < self.planner.memory_limit / 2
-    }
-
     /// The first rival that is due, and whose workers could hold all processes.
     fn due_rival(&self, champion: &Contender, review: &Review<'_>) -> Option<Candidate> {
         let alone = self.standings.get(&Candidate::SEQUENTIAL).map(|it| champion.rate / it.rate);
@@ -191,9 +175,8 @@ impl<'p> Auto<'p> {
             let standing = self.standings.get(rival).copied().unwrap_or_default();
             let has_drifted = champion.rate < 0.9 * standing.rate
                 || !(0.6..1.6).contains(&(champion.rate / standing.champions_rate));
-            let workers = rival.partitions.div_ceil(self.planner.options.thread_count());
             standing.backoff.is_due(self.elapsed, has_drifted)
-                && self.has_room_for(review.resident.iter().sum::<u64>() / workers as u64)
+                && self.could_fit(rival.partitions, review)
         })
     }
 
@@ -220,30 +203,37 @@ impl<'p> Auto<'p> {
 
     /// The champion with a better balance, if the survey shows one.
     fn rebalanced(&mut self, champion: &Arrangement) -> Option<Arrangement> {
-        let placement = self.placement(champion.placement.partitions, &champion.placement)?;
-        let load = self.load.as_ref()?;
-        let [before, after] =
-            [&champion.placement, &placement].map(|it| placing::imbalance_under(load, it));
-        self.tolerated = before.min(after);
-        if after * 1.04 < before {
-            return Some(Arrangement { placement, ..*champion });
+        let before = placing::imbalance_under(self.load.as_ref()?, &champion.placement);
+        if before <= UNBALANCED {
+            return None;
         }
-        self.rebalancing.fail(self.elapsed, self.preparing + SLICE / 10);
-        None
+        let placement = self.placement(champion.placement.partitions, &champion.placement)?;
+        let after = placing::imbalance_under(self.load.as_ref()?, &placement);
+        (after * 1.04 < before).then(|| {
+            self.tolerated = after;
+            Arrangement { placement, ..*champion }
+        })
     }
 
-    /// What to do after a review. `has_run` says whether the champion ran the slice.
-    fn next_task(&mut self, champion: &Contender, review: &Review<'_>, has_run: bool) -> Task {
+    /// What to do after a review of a slice in which this task was `done`.
+    fn next_task(&mut self, champion: &Contender, review: &Review<'_>, done: &Task) -> Task {
         let own = &champion.arrangement;
-        if let Some(imbalance) = self.due_rebalancing(review).filter(|_| has_run) {
-            // The placement of a trial has had all that its survey could give.
-            if self.load.is_none() || self.placements.contains_key(&own.placement.partitions) {
-                let is_gross = imbalance >= GROSSLY_UNBALANCED;
-                return Task::Surveying(if is_gross { QUICK_SURVEY } else { LONG_SURVEY });
+        match done {
+            Task::Watching => {
+                if let Some(imbalance) = self.due_rebalancing(review) {
+                    self.tolerated = imbalance;
+                    let is_gross = imbalance >= GROSSLY_UNBALANCED;
+                    return Task::Surveying(if is_gross { QUICK_SURVEY } else { LONG_SURVEY });
+                }
             }
-            if let Some(arrangement) = self.rebalanced(own) {
-                return Task::Trying(arrangement);
+            Task::Surveying(_) if own.placement.partitions > 1 => {
+                if let Some(arrangement) = self.rebalanced(own) {
+                    return Task::Trying(arrangement);
+                }
+                // Sampling takes about a twentieth of the time.
+                self.rebalancing.fail(self.elapsed, self.preparing + review.slice.running / 20);
             }
+            Task::Surveying(_) | Task::Trying(_) => {}
         }
         let Some(Candidate { protocol, partitions }) = self.due_rival(champion, review) else {
             return Task::Watching;
@@ -312,9 +302,9 @@ impl Strategy for Auto<'_> {
         self.load = review.load.take().or(self.load.take());
         let present = Arrangement { protocol: plan.protocol, placement: plan.placement.clone() };
         let task = std::mem::replace(&mut self.task, Task::Watching);
-        let (champion, mut reason) = match (self.champion.take(), task) {
+        let (champion, mut reason) = match (self.champion.take(), &task) {
             (Some(champion), Task::Trying(tried)) => {
-                let (winner, said) = self.judge(champion, tried, slice);
+                let (winner, said) = self.judge(champion, tried.clone(), slice);
                 (winner, Some(said))
             }
             (Some(champion), _) => {
@@ -330,9 +320,16 @@ impl Strategy for Auto<'_> {
             && Arc::ptr_eq(&champion.arrangement.placement, &present.placement);
         self.preparing = Duration::ZERO;
         match self.obstacle(&review) {
-            None => self.task = self.next_task(&champion, &review, has_run),
             Some(obstacle) if self.standings.is_empty() => reason = Some(obstacle.into()),
-            Some(_) => {}
+            None if self.crowding.is_due(self.elapsed, false) => {
+                match self.next_task(&champion, &review, &task) {
+                    Task::Trying(it) if !self.fits(&it.placement, &review) => {
+                        self.crowding.fail(self.elapsed, self.preparing + SLICE);
+                    }
+                    next => self.task = next,
+                }
+            }
+            _ => {}
         }
         let change = match &self.task {
             Task::Trying(arrangement) => {

@@ -158,6 +158,6 @@ fn it_follows_a_hot_spot() {
 
 #[test]
 fn it_makes_no_change_that_could_pass_the_memory_limit() {
-    let machine = Machine { resident: 600 << 20, ..Machine::new(2, |it, _| it.partitions as f64) };
+    let machine = Machine { resident: 400 << 20, ..Machine::new(2, |it, _| it.partitions as f64) };
     assert_eq!(machine.run(1).1, [Candidate::SEQUENTIAL]);
 }
