@@ -150,7 +150,7 @@ impl<'g> Partition<'g> {
             _ => self.search_before(bound)?,
         };
         // Two stages, since the process says where its state and its statistics are.
-        if let Some([later, .., soon, _, _]) = self.queue.upcoming() {
+        if let Some([later, .., soon, _, _, _]) = self.queue.upcoming() {
             self.store.prefetch(later.slot());
             prefetch(self.processes.as_ptr().wrapping_add(later.target().index()));
             let process = &self.processes[soon.target().index()];

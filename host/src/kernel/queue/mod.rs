@@ -14,7 +14,7 @@ use super::{Local, Slot, Store};
 use crate::topology::Time;
 
 /// An event is prefetched while so many others run.
-const LOOK_AHEAD: usize = 6;
+const LOOK_AHEAD: usize = 8;
 
 /// An event as a queue holds it: a quarter of its size, and enough to order all but ties.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
