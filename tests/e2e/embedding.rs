@@ -120,7 +120,7 @@ fn warnings_come_with_the_results() {
     let results = mm1().end("2h").workers(2).run().unwrap();
     assert_eq!(
         results.warnings(),
-        ["--workers has no effect on sequential; it is for distributed engines"]
+        ["--workers has no effect on sequential; it is for auto and distributed engines"]
     );
 }
 

@@ -8,7 +8,7 @@ use super::EngineStats;
 use super::plan::{Arrangement, PhaseId};
 use super::sync::{Contribution, Round, RunControl};
 use crate::kernel::{
-    Event, Key, Migrant, PartialResult, Record, Samples, Saved, StopRequest, Timestamp, View,
+    Cargo, Event, Key, PartialResult, Record, Samples, Saved, StopRequest, Timestamp, View,
 };
 use crate::topology::{PartitionId, ProcessId, Time};
 
@@ -22,8 +22,8 @@ pub struct Message {
 pub enum Kind {
     /// Opens a phase. It goes from the first partition down a tree of all participants.
     Begin(Arc<Opening>),
-    /// Processes that the receiver runs in this phase.
-    Migrants(Vec<Migrant>),
+    /// Processes that the receiver runs in this phase, and their events.
+    Cargo(Vec<Cargo>),
     /// A subtree's contribution to a round, on its way to the root.
     Up(Box<Contribution>),
     /// The round's result, on its way back.

@@ -146,6 +146,11 @@ impl Event {
         Self { time, depth, priority, sender, serial, target: sender, entry, channel: 0, payload }
     }
 
+    /// About how many bytes it holds.
+    pub fn weight(&self) -> usize {
+        size_of::<Self>() + self.payload.bytes().len()
+    }
+
     #[inline]
     pub fn key(&self) -> Key {
         let Self { time, depth, priority, sender, serial, .. } = *self;

@@ -42,5 +42,5 @@ pub use sampler::Samples;
 pub use snapshot::{ProcessSnapshot, SavedFile, Snapshot, SnapshotPart};
 pub use stop::StopRequest;
 pub use store::{Slot, Store};
-pub use transfer::{Export, Intake, Migrant, Saved};
+pub use transfer::{Cargo, Export, Intake, Migrant, Saved};
 pub use view::View;

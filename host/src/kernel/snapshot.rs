@@ -58,7 +58,7 @@ impl ProcessSnapshot {
     pub fn weight(&self) -> usize {
         // A tally's histogram may take this much.
         const STAT: usize = 1 << 10;
-        let events = self.pending.iter().map(|it| size_of::<Event>() + it.payload.bytes().len());
+        let events = self.pending.iter().map(Event::weight);
         size_of::<Self>() + self.state.len() + self.stats.len() * STAT + events.sum::<usize>()
     }
 }

@@ -3,14 +3,20 @@
 //! The ABI keeps a state on the thread that made it, so a process that moves is encoded as for a
 //! checkpoint. One that stays keeps its state and its events where they lie.
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::lifecycle::Resident;
 use super::queue::Ticket;
 use super::stats::{Batches, SavedStat};
-use super::{Cause, Entry, Event, Failure, Key, Layout, Partition, Process, ProcessSnapshot};
+use super::{
+    Address, Cause, Entry, Event, Failure, Key, Layout, Partition, Process, ProcessSnapshot,
+};
 use crate::plugin::on_behalf_of;
 use crate::topology::{PartitionId, ProcessId, Time};
+
+/// The most events in one piece of cargo.
+const BATCH: usize = 1024;
 
 /// A process's snapshot, or why its state cannot be encoded.
 pub type Saved = Result<ProcessSnapshot, (ProcessId, String)>;
@@ -22,6 +28,23 @@ pub struct Migrant {
     /// Those of the statistics that are watched, each with its place among the snapshot's. It is
     /// `None` for a process from a checkpoint.
     batches: Option<Vec<(usize, Batches)>>,
+}
+
+/// What leaves a partition for another. A process's events leave before it does.
+#[derive(Serialize, Deserialize)]
+pub enum Cargo {
+    Events(Vec<Event>),
+    Process(Migrant),
+}
+
+impl Cargo {
+    /// About how many bytes it holds.
+    pub fn weight(&self) -> usize {
+        match self {
+            Self::Events(events) => events.iter().map(Event::weight).sum(),
+            Self::Process(migrant) => migrant.saved.as_ref().map_or(0, ProcessSnapshot::weight),
+        }
+    }
 }
 
 impl Migrant {
@@ -38,13 +61,8 @@ impl Migrant {
         Self { batches: Some(batches.collect()), saved }
     }
 
-    pub fn process(&self) -> ProcessId {
+    fn process(&self) -> ProcessId {
         self.saved.as_ref().map_or_else(|(process, _)| *process, |snapshot| snapshot.process)
-    }
-
-    /// About how many bytes it holds.
-    pub fn weight(&self) -> usize {
-        self.saved.as_ref().map_or(0, ProcessSnapshot::weight)
     }
 }
 
@@ -105,35 +123,47 @@ impl<'g> Partition<'g> {
         mut self,
         layout: &Layout,
         mut successor: Option<&mut Intake<'g>>,
-        mut send: impl FnMut(PartitionId, Migrant),
+        mut send: impl FnMut(PartitionId, Cargo),
     ) {
         self.purge();
-        let mut leaving = vec![Vec::new(); self.processes.len()];
-        for ticket in self.queue.drain() {
-            let address = layout.address(self.processes[ticket.target().index()].id);
+        let homes: Vec<_> =
+            self.processes.iter().map(|process| layout.address(process.id)).collect();
+        let mut leaving = FxHashMap::<_, Vec<_>>::default();
+        let tickets = self.queue.drain();
+        for (place, ticket) in tickets.iter().enumerate() {
+            tickets.get(place + 16).inspect(|later| self.store.prefetch(later.slot()));
+            let Address { partition: home, local } = homes[ticket.target().index()];
             match &mut successor {
-                Some(successor) if address.partition == self.id => {
-                    let ticket = Ticket::new(ticket.time, ticket.slot(), address.local);
+                Some(successor) if home == self.id => {
+                    let ticket = Ticket::new(ticket.time, ticket.slot(), local);
                     successor.partition.queue.push(ticket, &self.store);
                 }
                 _ => {
-                    leaving[ticket.target().index()].push(self.store[ticket.slot()].clone());
+                    let events = leaving.entry(home).or_default();
+                    events.push(self.store[ticket.slot()].clone());
                     self.store.remove(ticket.slot());
+                    if events.len() == BATCH {
+                        send(
+                            home,
+                            Cargo::Events(std::mem::replace(events, Vec::with_capacity(BATCH))),
+                        );
+                    }
                 }
             }
         }
+        leaving.into_iter().for_each(|(home, events)| send(home, Cargo::Events(events)));
         if let Some(successor) = &mut successor {
             successor.partition.store = std::mem::take(&mut self.store);
         }
-        for (process, pending) in std::mem::take(&mut self.processes).into_iter().zip(leaving) {
-            let home = layout.address(process.id).partition;
+        for (process, address) in std::mem::take(&mut self.processes).into_iter().zip(homes) {
+            let home = address.partition;
             match &mut successor {
                 Some(successor) if home == self.id => {
                     let stats = self.saved_stats(&process);
                     let Process { id, instance, serial, digest, warm, .. } = process;
                     successor.seat(Resident { id, instance, serial, digest, warm, stats });
                 }
-                _ => send(home, Migrant::new(self.save(&process, pending))),
+                _ => send(home, Cargo::Process(Migrant::new(self.save(&process, Vec::new())))),
             }
         }
     }
@@ -153,7 +183,20 @@ impl<'g> Intake<'g> {
         Self { partition, early: Vec::new(), missing }
     }
 
-    pub fn admit(&mut self, migrant: Migrant) {
+    pub fn admit(&mut self, cargo: Cargo) {
+        match cargo {
+            Cargo::Events(events) => self.accept(events),
+            Cargo::Process(migrant) => self.admit_process(migrant),
+        }
+    }
+
+    fn accept(&mut self, events: Vec<Event>) {
+        for event in events {
+            self.partition.accept(event);
+        }
+    }
+
+    fn admit_process(&mut self, migrant: Migrant) {
         let id = migrant.process();
         let failure = self.partition.ledger.failure.as_ref();
         if failure.is_some_and(|failure| failure.process < id) {
@@ -180,9 +223,7 @@ impl<'g> Intake<'g> {
                 *batches = watched;
             }
         }
-        for event in pending {
-            self.partition.accept(event);
-        }
+        self.accept(pending);
         Ok(Resident { id, instance, serial, digest, warm, stats })
     }
 

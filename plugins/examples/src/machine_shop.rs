@@ -1,7 +1,6 @@
 //! A machine shop: interruptions and pre-emption.
 
-use parsimony_api::icons;
-use parsimony_api::{prelude::*, tasks::*};
+use parsimony_api::{icons, prelude::*, tasks::*};
 
 #[derive(Params)]
 pub struct Settings {

@@ -83,7 +83,7 @@ impl<'p> Member<'p> {
             Kind::Saved { from, processes } => {
                 collector.expect("only the first partition asks").add_saved(from, processes);
             }
-            Kind::Begin(_) | Kind::Migrants(_) | Kind::End => unreachable!("the node takes these"),
+            Kind::Begin(_) | Kind::Cargo(_) | Kind::End => unreachable!("the node takes these"),
         }
     }
 

@@ -19,7 +19,7 @@ use super::plan::{FIRST, PhaseId, Plan, Planner};
 use super::protocol::{self, Protocol, StateSaving};
 use super::sync::{Activity, Alarm, Messenger, ReductionShape, RunControl};
 use super::{Checkpoints, Error, Observer, Outcome, Resume, SavedProcesses};
-use crate::kernel::{Intake, Migrant, Partition, Timestamp};
+use crate::kernel::{Cargo, Intake, Migrant, Partition, Timestamp};
 use crate::topology::{PartitionId, Time};
 
 /// A partition joins a round at least this often, so that progress shows and alarms are heard.
@@ -129,8 +129,8 @@ impl<'p, 'o> Node<'p, 'o> {
         match (kind, &mut self.stage) {
             (Kind::End, _) => self.stage = Stage::Over,
             (Kind::Begin(opening), Stage::Idle(_)) => self.begin(phase, opening),
-            (Kind::Migrants(migrants), Stage::Arriving(arrival)) if is_current => {
-                migrants.into_iter().for_each(|migrant| arrival.intake.admit(migrant));
+            (Kind::Cargo(cargo), Stage::Arriving(arrival)) if is_current => {
+                cargo.into_iter().for_each(|cargo| arrival.intake.admit(cargo));
             }
             (kind, Stage::Active(member)) if is_current => {
                 member.receive(kind, self.collector.as_mut());
@@ -170,7 +170,7 @@ impl<'p, 'o> Node<'p, 'o> {
         if let Stage::Idle(Some(before)) = std::mem::replace(&mut self.stage, Stage::Over) {
             let mut parcels = Parcels::new(phase, &mut self.outgoing);
             let successor = arrival.as_mut().map(|arrival| &mut arrival.intake);
-            before.hand_over(&plan.layout, successor, |to, migrant| parcels.add(to, migrant));
+            before.hand_over(&plan.layout, successor, |to, cargo| parcels.add(to, cargo));
         }
         self.enter(arrival.map_or(Stage::Idle(None), Stage::Arriving));
     }
@@ -214,11 +214,13 @@ impl<'p, 'o> Node<'p, 'o> {
                 self.unread = None;
                 break;
             };
-            let migrant = Migrant::from_checkpoint(snapshot.map_err(Error::Usage)?);
-            dealt += migrant.weight();
-            match arrival.plan.layout.address(migrant.process()).partition {
-                FIRST => arrival.intake.admit(migrant),
-                home => parcels.add(home, migrant),
+            let snapshot = snapshot.map_err(Error::Usage)?;
+            let home = arrival.plan.layout.address(snapshot.process).partition;
+            dealt += snapshot.weight();
+            let cargo = Cargo::Process(Migrant::from_checkpoint(snapshot));
+            match home {
+                FIRST => arrival.intake.admit(cargo),
+                _ => parcels.add(home, cargo),
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::engine::message::{Kind, Message};
 use crate::engine::plan::PhaseId;
-use crate::kernel::Migrant;
+use crate::kernel::Cargo;
 use crate::topology::PartitionId;
 
 /// The bytes that are gathered before they are sent.
@@ -13,7 +13,7 @@ pub const WEIGHT: usize = 1 << 20;
 /// What it still holds is sent when it is dropped.
 pub struct Parcels<'a> {
     phase: PhaseId,
-    by_home: BTreeMap<PartitionId, Vec<Migrant>>,
+    by_home: BTreeMap<PartitionId, Vec<Cargo>>,
     weight: usize,
     outgoing: &'a mut Vec<(PartitionId, Message)>,
 }
@@ -23,9 +23,9 @@ impl<'a> Parcels<'a> {
         Self { phase, by_home: BTreeMap::new(), weight: 0, outgoing }
     }
 
-    pub fn add(&mut self, home: PartitionId, migrant: Migrant) {
-        self.weight += migrant.weight();
-        self.by_home.entry(home).or_default().push(migrant);
+    pub fn add(&mut self, home: PartitionId, cargo: Cargo) {
+        self.weight += cargo.weight();
+        self.by_home.entry(home).or_default().push(cargo);
         if self.weight >= WEIGHT {
             self.send();
         }
@@ -33,9 +33,8 @@ impl<'a> Parcels<'a> {
 
     fn send(&mut self) {
         self.weight = 0;
-        for (home, migrants) in std::mem::take(&mut self.by_home) {
-            self.outgoing
-                .push((home, Message { phase: self.phase, kind: Kind::Migrants(migrants) }));
+        for (home, cargo) in std::mem::take(&mut self.by_home) {
+            self.outgoing.push((home, Message { phase: self.phase, kind: Kind::Cargo(cargo) }));
         }
     }
 }

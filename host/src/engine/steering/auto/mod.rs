@@ -80,7 +80,7 @@ pub struct Auto<'p> {
     /// The wall clock since the start, and the ticks of simulated time that it covered.
     elapsed: Duration,
     simulated: u64,
-    /// How long a change takes.
+    /// How long a change takes; until the first, a guess.
     changing: Duration,
     /// What the trial under way has cost before its first event.
     preparing: Duration,
@@ -88,9 +88,9 @@ pub struct Auto<'p> {
 
 impl<'p> Auto<'p> {
     pub fn new(planner: &'p Planner<'p>) -> Self {
-        let mut auto = Self {
+        Self {
             planner,
-            task: Task::Surveying(QUICK_SURVEY),
+            task: Task::Watching,
             champion: None,
             standings: BTreeMap::new(),
             rebalancing: Backoff::default(),
@@ -100,13 +100,9 @@ impl<'p> Auto<'p> {
             placements: BTreeMap::new(),
             elapsed: Duration::ZERO,
             simulated: 0,
-            changing: Duration::from_micros(planner.graph.processes.len() as u64),
+            changing: Duration::from_micros(2 * planner.graph.processes.len() as u64),
             preparing: Duration::ZERO,
-        };
-        if auto.most_partitions() == 1 {
-            auto.task = Task::Watching;
         }
-        auto
     }
 
     fn most_partitions(&self) -> usize {
@@ -153,7 +149,8 @@ impl<'p> Auto<'p> {
         let shortfall = (1.0 - loser.rate / winner.rate).max(0.0);
         // A slice that took far longer was held up from outside, as by Ctrl-Z.
         let running = slice.running.min(32 * self.trial_length());
-        let wasted = running.mul_f64(shortfall) + self.preparing + self.changing;
+        let preparing = if ratio < needed { self.preparing } else { Duration::ZERO };
+        let wasted = running.mul_f64(shortfall) + preparing + self.changing;
         if new != old {
             let standing = self.standings.entry(Candidate::of(&loser.arrangement)).or_default();
             standing.rate = loser.rate;
@@ -307,7 +304,14 @@ impl Strategy for Auto<'_> {
                 let (winner, said) = self.judge(champion, tried.clone(), slice);
                 (winner, Some(said))
             }
-            (Some(champion), _) => {
+            // Sampling slows a run down.
+            (Some(champion), Task::Surveying(_)) if slice.rate() < champion.rate => {
+                (champion, None)
+            }
+            (Some(champion), Task::Surveying(_)) => {
+                (Contender { rate: slice.rate(), ..champion }, None)
+            }
+            (Some(champion), Task::Watching) => {
                 (Contender { rate: f64::midpoint(champion.rate, slice.rate()), ..champion }, None)
             }
             (None, _) => {
@@ -319,7 +323,7 @@ impl Strategy for Auto<'_> {
         let has_run = champion.arrangement.protocol == present.protocol
             && Arc::ptr_eq(&champion.arrangement.placement, &present.placement);
         self.preparing = Duration::ZERO;
-        match self.obstacle(&review) {
+        match self.obstacle(&champion, &review) {
             Some(obstacle) if self.standings.is_empty() => reason = Some(obstacle.into()),
             None if self.crowding.is_due(self.elapsed, false) => {
                 match self.next_task(&champion, &review, &task) {

@@ -1,12 +1,16 @@
 //! When a trial must not begin: near the end of the run, or where memory could run out.
 
-use super::{Auto, SLICE};
+use super::{Auto, Candidate, Contender, SLICE};
 use crate::engine::steering::Review;
 use crate::topology::Placement;
 
 impl Auto<'_> {
     /// Why no trial may begin now, if there is a reason.
-    pub(super) fn obstacle(&self, review: &Review<'_>) -> Option<&'static str> {
+    pub(super) fn obstacle(
+        &self,
+        champion: &Contender,
+        review: &Review<'_>,
+    ) -> Option<&'static str> {
         let left = match self.planner.graph.settings.end {
             Some(end) => {
                 let ticks = end.since(review.span.end).0 as f64;
@@ -15,7 +19,10 @@ impl Auto<'_> {
             // A run tends to last as long again as it has.
             None => self.elapsed.as_secs_f64(),
         };
-        if left < (2 * SLICE + 8 * self.changing).as_secs_f64() {
+        // Once more threads have paid, there is much less to gain.
+        let alone = self.standings.get(&Candidate::SEQUENTIAL);
+        let changes = if alone.is_some_and(|it| it.rate < champion.rate) { 24 } else { 6 };
+        if left < (2 * SLICE + changes * self.changing).as_secs_f64() {
             return Some("too little of the run was left for a trial to pay");
         }
         let most = review.resident.iter().max().copied().unwrap_or(0);
