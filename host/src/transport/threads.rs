@@ -16,6 +16,8 @@ use crate::topology::PartitionId;
 /// While spinning fails, the other thread probably lacks a core, and the spin shrinks.
 const LONGEST_SPIN: Duration = Duration::from_micros(400);
 const SHORTEST_SPIN: Duration = Duration::from_micros(2);
+/// A thread that has heard nothing for so long was idle, and has learnt nothing about the cores.
+const IDLE: Duration = Duration::from_millis(8);
 /// With more threads than cores, the one that is waited for may need this core.
 const CROWDED_YIELDS: usize = 8;
 
@@ -36,6 +38,7 @@ pub struct Mailbox<M> {
     parker: Parker,
     crowded: bool,
     spin: Duration,
+    was_idle: bool,
 }
 
 /// A mailbox for each of partitions `0..count`.
@@ -53,6 +56,7 @@ pub fn mailboxes<M>(count: usize) -> Vec<Mailbox<M>> {
         parker,
         crowded,
         spin: LONGEST_SPIN,
+        was_idle: false,
     })
     .collect()
 }
@@ -104,7 +108,13 @@ impl<M> Transport<M> for Mailbox<M> {
             self.spin = (self.spin / 2).max(SHORTEST_SPIN);
             thread::yield_now();
         }
+        let parked = Instant::now();
         self.parker.park_timeout(longest);
+        if !self.has_mail() {
+            self.was_idle |= parked.elapsed() >= IDLE;
+        } else if std::mem::take(&mut self.was_idle) {
+            self.spin = LONGEST_SPIN;
+        }
         self.check()
     }
 }

@@ -31,6 +31,8 @@ const LONGEST_TRIAL: Duration = Duration::from_secs(1);
 const LEAST_EVENTS: u64 = 256;
 /// A trial ends early if it runs at less than this share of the champion's rate.
 const HOPELESS: f64 = 0.6;
+/// The same for its warm-up, in which threads wake and caches fill.
+const HOPELESS_WHEN_COLD: f64 = 0.2;
 /// The events that a survey samples, and more in a large model. A quick one ends a gross imbalance
 /// soon. A slight one may be a passing one, and only a long survey can tell.
 const QUICK_SURVEY: u64 = 1 << 17;
@@ -84,6 +86,8 @@ pub struct Auto<'p> {
     changing: Duration,
     /// What the trial under way has cost before its first event.
     preparing: Duration,
+    /// That trial is in its warm-up, which does not count.
+    is_cold: bool,
 }
 
 impl<'p> Auto<'p> {
@@ -102,6 +106,7 @@ impl<'p> Auto<'p> {
             simulated: 0,
             changing: Duration::from_micros(2 * planner.graph.processes.len() as u64),
             preparing: Duration::ZERO,
+            is_cold: false,
         }
     }
 
@@ -119,6 +124,14 @@ impl<'p> Auto<'p> {
             1 => engine.into(),
             partitions => format!("{engine} on {partitions} partitions"),
         }
+    }
+
+    /// A warm-up is the whole trial if it was hopeless, or if an instant of the run took that long.
+    fn goes_on_after_warm_up(&self, slice: Slice) -> bool {
+        let least = self.champion.as_ref().map_or(0.0, |it| HOPELESS_WHEN_COLD * it.rate);
+        let says_enough = slice.running >= 2 * self.trial_length() && slice.events >= LEAST_EVENTS;
+        let is_hopeless = slice.rate() < least && least * slice.running.as_secs_f64() >= 8.0;
+        !says_enough && !is_hopeless
     }
 
     /// Compares a trial with the champion, and returns the winner and what to say of the trial.
@@ -280,6 +293,7 @@ impl Strategy for Auto<'_> {
                 (slice.events >= events.max(4 * processes) && slice.running >= SLICE / 4)
                     || has_lasted(2 * self.trial_length() * (events / QUICK_SURVEY) as u32)
             }
+            (Task::Trying(_), _) if self.is_cold => slice.running >= self.trial_length() / 5,
             (Task::Trying(_), champion) => {
                 let least = champion.as_ref().map_or(0.0, |it| HOPELESS * it.rate);
                 let missed = (least - slice.rate()) * slice.running.as_secs_f64();
@@ -297,6 +311,9 @@ impl Strategy for Auto<'_> {
         self.elapsed += slice.running + review.changing.unwrap_or_default();
         self.simulated += review.span.end.since(review.span.start).0;
         self.load = review.load.take().or(self.load.take());
+        if std::mem::take(&mut self.is_cold) && self.goes_on_after_warm_up(slice) {
+            return Decision::default();
+        }
         let present = Arrangement { protocol: plan.protocol, placement: plan.placement.clone() };
         let task = std::mem::replace(&mut self.task, Task::Watching);
         let (champion, mut reason) = match (self.champion.take(), &task) {
@@ -347,6 +364,7 @@ impl Strategy for Auto<'_> {
                 (!has_run).then(|| Change { arrangement: champion.arrangement.clone(), reason })
             }
         };
+        self.is_cold = matches!(self.task, Task::Trying(_));
         self.champion = Some(champion);
         Decision { reason, change }
     }
