@@ -1,4 +1,4 @@
-//! What release 1.0.0 made must work for ever. A failure here is mended in the product, never in
+//! What a release made must work for ever. A failure here is mended in the product, never in
 //! `tests/frozen`.
 
 use std::fs;
@@ -79,5 +79,23 @@ fn a_checkpoint_of_an_earlier_build_resumes_on_the_present_stock_plugin() {
             unbroken["result"]["digest"].take();
         }
         assert_eq!(resumed["result"], unbroken["result"]);
+    }
+}
+
+#[test]
+fn checkpoints_of_the_second_format_resume_to_the_statistics_of_unbroken_runs() {
+    let sandbox = Sandbox::default();
+    for (example, end) in [("phold", "30s"), ("call-centre", "4h"), ("clinic", "1d")] {
+        let file = |extension| frozen(&format!("format-2/{example}.{extension}"));
+        let expected: Value = serde_json::from_slice(&fs::read(file("json")).unwrap()).unwrap();
+        let found = sandbox.json(&["resume", &file("checkpoint"), "--end", end])["result"].take();
+        for (process, stats) in expected["stats"].as_object().unwrap() {
+            for (name, figures) in stats.as_object().unwrap() {
+                assert_eq!(&found["stats"][process][name], figures, "{process}.{name}");
+            }
+        }
+        if example == "phold" {
+            assert_eq!(found["digest"], expected["digest"]);
+        }
     }
 }
